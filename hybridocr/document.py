@@ -1,0 +1,52 @@
+"""What goes into the cascade and what comes out. Offsets count code points in the original text."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """Text to correct, with what its file format knows about it.
+
+    Lines end in a line break and blocks in a blank line. With `fixed_layout`, no edit adds, removes or moves a line
+    break or a line-end hyphen: a broken word is corrected as one edit that keeps its break, and spaces change only
+    within a line.
+    """
+
+    text: str
+    protected: tuple[Span, ...] = ()
+    fixed_layout: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """Replace `before`, which stands at `start:end` of the original, by `after`."""
+
+    start: int
+    end: int
+    before: str
+    after: str
+    stage: str
+    confidence: float = 1.0
+    alternatives: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """A corrected text. `edits` are sorted and never overlap; `doubts` are suspicious words that were left alone."""
+
+    text: str
+    edits: tuple[Edit, ...]
+    lang: str
+    doubts: tuple[Edit, ...] = ()
+
+
+def apply_edits(text: str, edits: Iterable[Edit]) -> str:
+    """The text with sorted, non-overlapping edits applied."""
+    pieces, position = [], 0
+    for edit in edits:
+        pieces += text[position : edit.start], edit.after
+        position = edit.end
+    return "".join(pieces) + text[position:]

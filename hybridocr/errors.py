@@ -1,0 +1,17 @@
+"""Errors that a user can act on."""
+
+import importlib.util
+
+
+class HybridOCRError(Exception):
+    """Bad input or a missing part. The message names the file, the cause and the remedy."""
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Fail at once, before any slow import, when an optional dependency is absent."""
+    missing = [module for module in modules if importlib.util.find_spec(module) is None]
+    if missing:
+        raise HybridOCRError(
+            f"{purpose} needs the extra '{extra}' ({', '.join(missing)} not installed). "
+            f"In hybridocr's source folder, run: pip install '.[{extra}]'"
+        )
