@@ -1,0 +1,1 @@
+"""Measuring corrected text against ground truth."""
