@@ -1,0 +1,1 @@
+"""Correction of whole collections: planning, workers, and the state that lets a run resume."""

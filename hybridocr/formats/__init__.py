@@ -1,0 +1,1 @@
+"""One module a file format: to Documents, and with their edits back to the same format."""

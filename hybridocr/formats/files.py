@@ -1,0 +1,116 @@
+"""Finding files, and opening one as whatever format it has."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix, is_mets, markup_root
+from hybridocr.formats.encoding import decode, read_bytes
+from hybridocr.formats.source import AsText, FormatOptions, PlainText, Source, UnsupportedFormatError
+
+_CLUTTER = frozenset(["index.tsv", "thumbs.db", "desktop.ini", "__macosx"])
+_EXTENSIONS = re.compile(r"(\.(alto|page|hocr|tei))?(\.(?!\d+$)[^.]{1,6})?(\.gz)?$", re.I)
+
+
+def open_source(path: str | Path, encoding: str | None = None, field: str | None = None, **options: Any) -> Source:
+    """A file, or the folder of a METS package. The keywords are the fields of `FormatOptions`."""
+    path = Path(path)
+    if path.is_dir() and (mets := next(filter(is_mets, list_folder(path)), None)):
+        path = mets
+    return load_source(read_bytes(path), path, FormatOptions(encoding=encoding, field=field, **options))
+
+
+def load_source(data: bytes, path: Path, options: FormatOptions) -> Source:
+    """The source for content that has been read. The path lends its name and its extension."""
+    source = _load(data, path, options)
+    return AsText(source) if options.to == "text" and not isinstance(source, PlainText) else source
+
+
+def _load(data: bytes, path: Path, options: FormatOptions) -> Source:
+    name, suffix = str(path), format_suffix(path)
+    text = decode(data, name, options.encoding)
+    if markup_root(text, suffix) is not None:
+        from hybridocr.formats.markup import open_markup
+
+        return open_markup(path, text, data, options)
+    if suffix in (".jsonl", ".ndjson", ".json", ".csv", ".tsv") or (options.field and not suffix):
+        from hybridocr.formats.records import open_records
+
+        return open_records(name, suffix, text, data, options.field)
+    if suffix in FOREIGN_SUFFIXES:
+        raise UnsupportedFormatError(f"{name}: {suffix} files are not corrected. Save the text as a .txt file.")
+    return PlainText(name, text, data)
+
+
+def plain_text(path: str | Path, encoding: str | None = None, field: str | None = None) -> str:
+    """The text of a file of any supported format."""
+    return open_source(path, encoding, field, to="text").text
+
+
+def list_folder(folder: Path) -> Iterator[Path]:
+    """What a folder holds, sorted, without hidden files and indexes."""
+    names = sorted(os.listdir(folder))  # noqa: PTH208 (names take a fraction of the memory of paths)
+    return (folder / name for name in names if not name.startswith(".") and name.lower() not in _CLUTTER)
+
+
+def find_files(path: str | Path) -> list[Path]:
+    """The file itself, or the files below a folder. Links to folders are not followed."""
+    path = Path(path)
+    if not path.exists():
+        raise HybridOCRError(f"{path}: there is no such file or folder. Check the path.")
+    if not path.is_dir():
+        return [path]
+    found: list[Path] = []
+    for entry in list_folder(path):
+        if entry.is_file():
+            found.append(entry)
+        elif entry.is_dir() and not entry.is_symlink():
+            found += find_files(entry)
+    return found
+
+
+def find_texts(path: str | Path) -> list[Path]:
+    """As `find_files`, but a folder's images and the like are left out, and its METS files, which repeat the pages."""
+    files = find_files(path)
+    if not Path(path).is_dir():
+        return files
+    return [file for file in files if format_suffix(file) not in FOREIGN_SUFFIXES and not is_mets(file)]
+
+
+def bare_name(path: Path) -> str:
+    """The file's name without extensions such as .txt, .TXT.gz or .alto.xml."""
+    return _EXTENSIONS.sub("", path.name, count=1) or path.name
+
+
+def pair_files(left: str | Path, right: str | Path) -> list[tuple[Path, Path]]:
+    """Two files, or the texts of two folders matched by name. Every text on the left needs a partner."""
+    left, right = Path(left), Path(right)
+    lefts, rights = find_texts(left), find_texts(right)
+    if not left.is_dir() and not right.is_dir():
+        return [(left, right)]
+    if not left.is_dir() or not right.is_dir():
+        raise HybridOCRError(f"{left} and {right}: one is a folder and one a file. Give two files or two folders.")
+    if not lefts:
+        raise HybridOCRError(f"{left}: this folder holds no text files. Check the path.")
+    partners: dict[str, list[Path]] = {}
+    for file in rights:
+        partners.setdefault(_pairing_key(file, right), []).append(file)
+    return [(file, _partner(file, partners.get(_pairing_key(file, left), []), right)) for file in lefts]
+
+
+def _pairing_key(file: Path, folder: Path) -> str:
+    # macOS stores accents in names decomposed.
+    return unicodedata.normalize("NFC", file.relative_to(folder).with_name(bare_name(file)).as_posix())
+
+
+def _partner(file: Path, candidates: list[Path], folder: Path) -> Path:
+    candidates = [other for other in candidates if other.name == file.name] or candidates
+    if not candidates:
+        raise HybridOCRError(f"{file}: {folder} has no file of this name. Add one, or move this one away.")
+    if len(candidates) > 1:
+        raise HybridOCRError(f"{file}: both {candidates[0]} and {candidates[1]} have this name. Keep one of them.")
+    return candidates[0]

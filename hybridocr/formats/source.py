@@ -1,0 +1,96 @@
+"""What every format gives: Documents to correct, and a way to write their edits back."""
+
+import codecs
+import gzip
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hybridocr.atomic import write_atomically
+from hybridocr.document import Document, Edit, apply_edits
+from hybridocr.errors import HybridOCRError
+
+EditsPerDocument = Sequence[Sequence[Edit]]
+
+
+class UnsupportedFormatError(HybridOCRError):
+    """A sound file of a kind that is not corrected. In a folder, such files are passed over."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormatOptions:
+    """Each field is a keyword of `open_source` and a flag of `hybridocr correct`."""
+
+    encoding: str | None = None
+    field: str | None = None
+    keep_original: bool = False
+    skip_type: tuple[str, ...] = ()
+    to: str = "same"
+
+
+class Source(ABC):
+    """An opened file. Edits come as one sorted, non-overlapping sequence for each of its `documents`."""
+
+    name: str
+    documents: list[Document]
+
+    @abstractmethod
+    def render(self, edits: EditsPerDocument) -> bytes:
+        """The file with the edits applied."""
+
+    def write(self, path: Path, edits: EditsPerDocument) -> None:
+        """Save the edited file, gzipped if the name says so. For a METS package, `path` is a folder."""
+        write_file(path, self.render(edits))
+
+    @property
+    def main_documents(self) -> list[Document]:
+        """The documents that make up the text, without any second version of the same pages."""
+        return self.documents
+
+    @property
+    def text(self) -> str:
+        return join_texts([document.text for document in self.main_documents])
+
+
+class PlainText(Source):
+    def __init__(self, name: str, text: str, data: bytes) -> None:
+        self.name = name
+        self.documents = [Document(text)]
+        self._mark = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
+
+    def render(self, edits: EditsPerDocument) -> bytes:
+        return self._mark + apply_edits(self.documents[0].text, edits[0]).encode(errors="replace")
+
+
+class AsText(Source):
+    """Another source, written as plain text. Its lines may then be joined like those of any text."""
+
+    def __init__(self, source: Source) -> None:
+        self.name = source.name
+        self.documents = [replace(document, fixed_layout=False) for document in source.main_documents]
+
+    def render(self, edits: EditsPerDocument) -> bytes:
+        texts = [apply_edits(document.text, own) for document, own in zip(self.documents, edits, strict=True)]
+        return join_texts(texts).encode(errors="replace")
+
+
+def join_texts(texts: Sequence[str]) -> str:
+    return texts[0] if len(texts) == 1 else "\n".join(text.removesuffix("\n") + "\n" for text in texts)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    if path.suffix.lower() == ".gz":
+        content = gzip.compress(content, mtime=0)
+    if is_device(path):
+        path.write_bytes(content)
+        return
+    try:
+        write_atomically(path, content)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None  # not the name of the partial file
+
+
+def is_device(path: Path) -> bool:
+    """Whether this is a pipe or the like of /dev/null, which is written to and never replaced."""
+    return path.is_char_device() or path.is_fifo() or path.parent.as_posix() in ("/dev", "/dev/fd")
