@@ -12,7 +12,7 @@ _WORD_BREAK = re.compile(r"¬ ?|- (?=[a-zß-ÿ])")
 _REPEATED_MARKS = (re.compile(r"(?:'|,,)+"), "'"), (re.compile(r"—+|--+"), "—")
 _SPACE_BESIDE_MARK = re.compile(r" (?:(?!\w)|(?<!\w ))")
 _DOTS = re.compile(r"\.\.+")
-_WORD = re.compile(r"[^\W_]+")
+WORD = re.compile(r"[^\W_]+")
 
 
 def fold(text: str) -> str:
@@ -56,7 +56,7 @@ class Ignore:
 
         They are what stands between spaces or, without conventions, runs of letters and digits in lower case.
         """
-        return [word.lower() for word in _WORD.findall(characters)] if self.conventions else characters.split()
+        return [word.lower() for word in WORD.findall(characters)] if self.conventions else characters.split()
 
 
 CONVENTIONS = Ignore(conventions=True)

@@ -1,6 +1,6 @@
 """Error counts of one document, which add up to those of a collection."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 
 from rapidfuzz.distance import Editops, Levenshtein
@@ -65,6 +65,15 @@ def differences(truth: Sequence[str], text: Sequence[str]) -> Editops:
 def missed(errors: Editops) -> set[int]:
     """The positions in the truth that the text has wrong or lacks."""
     return {position for tag, position, _ in errors.as_list() if tag != "insert"}
+
+
+def unequal_stretches(errors: Editops) -> Iterator[tuple[int, int, int, int]]:
+    """The start and end in the truth, then in the text, of each run of adjoining errors."""
+    in_truth = in_text = 0
+    for block in errors.as_matching_blocks():
+        if (block.a, block.b) != (in_truth, in_text):
+            yield in_truth, block.a, in_text, block.b
+        in_truth, in_text = block.a + block.size, block.b + block.size
 
 
 def count_errors(ocr: str, output: str, truth: str, ignore: Ignore = CONVENTIONS) -> Counts:

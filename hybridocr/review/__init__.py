@@ -1,0 +1,1 @@
+"""Showing people what changed, and replaying what they decided."""

@@ -1,0 +1,48 @@
+// The documents and their marks. A mark is a change, or a suspicious word, whose `after` equals its `before`.
+// Offsets count code points, as in the edit log, so a text is held as an array of them.
+
+const LINE_END = /\r\n?|\n/g;
+const sources = rows;
+let totalLength = 0;
+
+function adopt(source, record) {
+  const { letters = ["", ""], ...own } = record;
+  // `decision` is null, "accepted", "rejected" or "retyped"; `reading` is what the text then says.
+  return { ...own, letters, source, proposed: own.after !== own.before, decision: null, reading: own.after };
+}
+
+for (const source of sources) {
+  source.characters = Array.from(source.text);
+  source.offset = totalLength;
+  source.marks = source.marks.map((record) => adopt(source, record));
+  totalLength += source.characters.length;
+}
+
+const slice = (source, start, end) => source.characters.slice(start, end).join("");
+const countLineEnds = (text) => (text.match(LINE_END) ?? []).length;
+const allMarks = () => sources.flatMap((source) => source.marks);
+const isOwn = (mark) => mark.stage === "manual";
+const isSuspicious = (mark) => !mark.proposed && !isOwn(mark);
+const placeOf = (mark) => mark.source.offset + mark.start;
+
+// A new mark, for an unmarked stretch that the reader picked.
+function ownMark(source, start, end) {
+  const before = slice(source, start, end);
+  const line = countLineEnds(slice(source, 0, start)) + 1;
+  const { stage, confidence, alternatives } = source.blank;
+  const mark = adopt(source, { line, start, end, before, after: before, stage, confidence, alternatives });
+  source.marks.push(mark);
+  source.marks.sort((a, b) => a.start - b.start || a.end - b.end);
+  return mark;
+}
+
+// Layout made visible, for where a text is named rather than laid out.
+function spelledOut(text) {
+  const oneLine = text.replace(LINE_END, "↵").replaceAll("\f", "↡").replaceAll("\u00ad", "‐");
+  return oneLine.replace(/^ +| +$/g, (spaces) => "␣".repeat(spaces.length));
+}
+
+function changeLabel(before, after) {
+  if (before === after) return [spelledOut(before)];
+  return [element("del", {}, spelledOut(before) || "∅"), " → ", element("ins", {}, spelledOut(after) || "∅")];
+}

@@ -1,0 +1,152 @@
+// The review page: what each click and key does.
+
+let current = null;
+
+function refresh(changed = []) {
+  changed.forEach(drawMark);
+  const decided = { accepted: 0, rejected: 0, retyped: 0 };
+  for (const mark of allMarks()) if (mark.decision) decided[mark.decision] += 1;
+  const made = Object.entries(decided).filter(([, count]) => count);
+  byId("progress").textContent = made.map(([name, count]) => `${number(count)} ${name}`).join(", ") || "none reviewed";
+  byId("undo").disabled = !undoSteps.length;
+  for (const row of listRows) updateRow(row, current);
+  drawInspector(current, (text) => decideAndGoOn([current], "retyped", text));
+}
+
+function select(mark, scroll = true) {
+  current?.node.classList.remove("current");
+  current = mark;
+  showEditor(false);
+  mark?.node.classList.add("current");
+  refresh();
+  if (!mark) return;
+  showInNoise(mark);
+  if (scroll) reveal(mark);
+}
+
+function step(direction) {
+  const order = walkingOrder();
+  let index = order.indexOf(current);
+  if (index < 0 && current) {
+    // The reader clicked a word that is not listed: go on from its place in the text.
+    const beyond = (mark) => direction * (placeOf(mark) - placeOf(current)) > 0;
+    index = direction > 0 ? order.findIndex(beyond) : order.findLastIndex(beyond);
+  } else {
+    index += direction;
+  }
+  select(order[index] ?? current);
+  byId("list").querySelector(".current")?.scrollIntoView({ block: "nearest" });
+}
+
+function decideAndGoOn(marks, decision, typed) {
+  decide(marks, decision, typed);
+  marks.forEach(drawMark);
+  if (isOwn(current)) select(current);
+  else step(1);
+}
+
+function undo() {
+  if (!undoSteps.length) return;
+  const marks = undoDecision();
+  marks.forEach(drawMark);
+  select(marks[0]);
+}
+
+function retype() {
+  const picked = markSelection();
+  if (picked) select(picked, false);
+  if (current) openEditor(current);
+}
+
+function closeEditor() {
+  showEditor(false);
+  byId("text").focus({ preventScroll: true });
+}
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("textarea")) return;
+  const key = event.key.toLowerCase();
+  const chosen = () => (event.shiftKey ? seriesOf(current) : [current]);
+  const alternative = current && alternativesOf(current)[key - 1];
+  const action = {
+    j: () => step(1),
+    k: () => step(-1),
+    a: () => current && decideAndGoOn(chosen(), "accepted"),
+    r: () => current && decideAndGoOn(chosen(), "rejected"),
+    e: retype,
+    u: undo,
+  }[key] ?? (typeof alternative === "string" && (() => decideAndGoOn([current], "retyped", alternative)));
+  if (!action) return;
+  event.preventDefault();
+  action();
+}
+
+const listActions = {
+  current: () => current,
+  showNextOf: (marks) => select(marks[(marks.indexOf(current) + 1) % marks.length]),
+  decide(marks, decision) {
+    decide(marks, decision);
+    refresh(marks);
+  },
+};
+
+function relist() {
+  drawList(listActions);
+  if (byId("order").value === "unsure" || !current) select(walkingOrder()[0] ?? current);
+}
+
+function drawSummary() {
+  const marks = allMarks();
+  byId("summary").textContent = [
+    counted(data.words, "word"),
+    counted(marks.filter((mark) => mark.proposed).length, "change"),
+    `${counted(marks.filter(isSuspicious).length, "suspicious word")} left alone`,
+  ].join(" · ");
+  if (data.index) Object.assign(byId("index"), { href: data.index, hidden: false });
+}
+
+addEventListener("keydown", onKey);
+byId("text").onclick = ({ target }) => {
+  const mark = markOfNode.get(target.closest(".mark"));
+  if (mark) select(mark, false);
+};
+byId("text").ondblclick = ({ target }) => {
+  const mark = markOfNode.get(target.closest(".mark")) ?? markSelection();
+  if (!mark) return;
+  select(mark, false);
+  openEditor(mark);
+};
+byId("accept").onclick = () => decideAndGoOn([current], "accepted");
+byId("reject").onclick = () => decideAndGoOn([current], "rejected");
+byId("retype").onclick = retype;
+byId("previous").onclick = () => step(-1);
+byId("next").onclick = () => step(1);
+byId("undo").onclick = undo;
+byId("download").onclick = downloadLog;
+byId("order").onchange = byId("with-doubts").onchange = relist;
+byId("view").onchange = () => {
+  byId("text").dataset.view = byId("view").value;
+  refresh(allMarks());
+};
+byId("cancel").onclick = closeEditor;
+byId("typed").oninput = () => byId("typed").setCustomValidity("");
+byId("typed").onkeydown = (event) => {
+  if (event.key === "Escape") closeEditor();
+  if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+  event.preventDefault();
+  byId("editor").requestSubmit();
+};
+byId("editor").onsubmit = (event) => {
+  event.preventDefault();
+  const typed = typedReading(current);
+  if (typed === null) return;
+  closeEditor();
+  decideAndGoOn([current], "retyped", typed);
+};
+
+restoreDecisions();
+drawSummary();
+drawText();
+drawNoise(select);
+drawList(listActions);
+select(walkingOrder()[0] ?? allMarks()[0] ?? null, false);
