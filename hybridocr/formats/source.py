@@ -2,14 +2,18 @@
 
 import codecs
 import gzip
+import shutil
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import BinaryIO
 
-from hybridocr.atomic import write_atomically
+from hybridocr.atomic import atomic_file
 from hybridocr.document import Document, Edit, apply_edits
 from hybridocr.errors import HybridOCRError
+from hybridocr.formats.encoding import check_encoding
 
 EditsPerDocument = Sequence[Sequence[Edit]]
 
@@ -28,12 +32,18 @@ class FormatOptions:
     skip_type: tuple[str, ...] = ()
     to: str = "same"
 
+    def __post_init__(self) -> None:
+        if self.encoding:
+            check_encoding(self.encoding)
+
 
 class Source(ABC):
     """An opened file. Edits come as one sorted, non-overlapping sequence for each of its `documents`."""
 
     name: str
     documents: list[Document]
+    notes: Sequence[str] = ()  # oddities that the user should hear of
+    is_package = False
 
     @abstractmethod
     def render(self, edits: EditsPerDocument) -> bytes:
@@ -68,6 +78,7 @@ class AsText(Source):
 
     def __init__(self, source: Source) -> None:
         self.name = source.name
+        self.notes = source.notes
         self.documents = [replace(document, fixed_layout=False) for document in source.main_documents]
 
     def render(self, edits: EditsPerDocument) -> bytes:
@@ -80,13 +91,20 @@ def join_texts(texts: Sequence[str]) -> str:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    if path.suffix.lower() == ".gz":
-        content = gzip.compress(content, mtime=0)
-    if is_device(path):
-        path.write_bytes(content)
-        return
+    with output_stream(path) as stream:
+        stream.write(gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)
+
+
+def copy_file(source: Path, target: Path) -> None:
+    with source.open("rb") as original, output_stream(target) as copy:
+        shutil.copyfileobj(original, copy)
+
+
+@contextmanager
+def output_stream(path: Path) -> Iterator[BinaryIO]:
     try:
-        write_atomically(path, content)
+        with path.open("wb") if is_device(path) else atomic_file(path) as stream:
+            yield stream
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None  # not the name of the partial file
 

@@ -1,0 +1,136 @@
+"""Corrects many files into a folder, doing only what an earlier run left undone."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from hybridocr.batch.changes import Changes
+from hybridocr.batch.guard import Guard
+from hybridocr.batch.job import Job, Kind, Outcome, Status, open_job, run_job
+from hybridocr.batch.plan import Plan
+from hybridocr.batch.settings import Settings, load_corrector
+from hybridocr.batch.state import RunState
+from hybridocr.batch.summary import Summary
+from hybridocr.batch.walk import Walk
+from hybridocr.batch.workers import Pool, ThisProcess, Workers, available_cores
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
+from hybridocr.progress import notify, track
+
+
+def correct_collection(
+    inputs: Sequence[Path],
+    output: Path | None,
+    settings: Settings,
+    changes: Changes,
+    guard: Guard,
+    *,
+    resume: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Summary:
+    """Without `output`, only the changes are written."""
+    guard.check_folder()
+    with ExitStack() as stack:
+        plan = stack.enter_context(closing(Plan()))
+        walk = Walk(plan, output, settings.formats, [*changes.files, *([output] if output else [])])
+        _fill(plan, walk.jobs(inputs), guard, changes, writes_packages=bool(output) and settings.formats.to == "same")
+        if not plan.size:
+            raise HybridOCRError(f"{inputs[0]}: this folder holds no files. Check the path.")
+        load_corrector(settings)  # FP
+        workers = stack.enter_context(
+            closing(_start_workers(settings, min(jobs or available_cores(), plan.size), scheduler))
+        )
+        state = stack.enter_context(closing(RunState(output))) if output else None
+        run = _Run(plan, state, settings, resume, keep_results=changes.wanted)
+        for _ in track(run.finish_jobs(workers), "Correcting", plan.size):
+            pass
+        if changes.wanted:
+            changes.write(
+                (job.name, open_job(job, settings), outcome.results or [])
+                for job, outcome in plan.finished(Status.CORRECTED)
+            )
+        _name_the_rest(plan, run.summary)
+        return run.summary
+
+
+def _fill(plan: Plan, jobs: Iterator[Job], guard: Guard, changes: Changes, writes_packages: bool) -> None:
+    logs = {path.absolute() for path in changes.files}
+    for job in jobs:
+        if job.kind != Kind.CORRECT and not writes_packages:
+            continue
+        writes = job.in_package or format_suffix(job.source) not in FOREIGN_SUFFIXES
+        for source, output in zip(job.inputs(), job.outputs() if writes else [], strict=False):
+            guard.check(output, source)
+            if output in logs:
+                raise HybridOCRError(f"{output}: a corrected file gets this name. Change --edits or --report.")
+        plan.add(job, writes=writes)
+
+
+def _start_workers(settings: Settings, size: int, scheduler: str | None) -> Workers:
+    if scheduler:
+        from hybridocr.batch.cluster import Cluster
+
+        return Cluster(scheduler, settings)
+    return Pool(size) if size > 1 else ThisProcess()
+
+
+class _Run:
+    def __init__(
+        self, plan: Plan, state: RunState | None, settings: Settings, resume: bool, keep_results: bool
+    ) -> None:
+        self.summary = Summary()
+        self._plan = plan
+        self._state = state
+        self._resume = resume
+        self._keep_results = keep_results
+        self._work = partial(run_job, settings=settings, keep_results=keep_results)
+        self._fingerprint = settings.fingerprint()
+        self._signatures: dict[str, str] = {}  # of the jobs under way
+
+    def finish_jobs(self, workers: Workers) -> Iterator[None]:
+        """Yields once for each job of the plan."""
+        reported = 0
+        for kind in Kind:
+            for job, outcome in workers.run(self._work, filter(self._is_due, self._plan.jobs(kind))):
+                signature = self._signatures.pop(job.name, None)
+                if self._state and job.target and signature and outcome.status in (Status.CORRECTED, Status.COPIED):
+                    self._state.record(job.target, signature, outcome)
+                self._finish(job, outcome)
+                finished = self.summary.files.total()
+                yield from (None for _ in range(reported, finished))
+                reported = finished
+
+    def _is_due(self, job: Job) -> bool:
+        if not (self._state and job.target):
+            return True
+        signature = job.signature(self._fingerprint)
+        earlier = self._state.take(job.target, signature) if self._resume else None
+        if earlier and all(path.exists() for path in job.outputs()) and not self._lacks_results(earlier):
+            self.summary.resumed += earlier.status == Status.CORRECTED
+            self._finish(job, replace(earlier, messages=[]))
+            return False
+        self._state.forget(job.target)
+        self._signatures[job.name] = signature
+        return True
+
+    def _lacks_results(self, outcome: Outcome) -> bool:
+        return self._keep_results and outcome.status == Status.CORRECTED and outcome.results is None
+
+    def _finish(self, job: Job, outcome: Outcome) -> None:
+        self._plan.finish(job, outcome)
+        self.summary.add(outcome)
+        if outcome.status != Status.FAILED:
+            for message in outcome.messages:
+                notify(message)
+
+
+def _name_the_rest(plan: Plan, summary: Summary) -> None:
+    if passed_over := summary.files[Status.PASSED_OVER]:
+        first = next(plan.finished(Status.PASSED_OVER))[0].name
+        others = f" and {passed_over - 1:,} more" if passed_over > 1 else ""
+        notify(f"Passed over, as not in a format that is corrected: {first}{others}.")
+    for _, outcome in plan.finished(Status.FAILED):
+        notify(f"Failed: {outcome.messages[0]}")

@@ -1,0 +1,148 @@
+"""One unit of work, as a worker does it: a file, or a METS package."""
+
+import errno
+import hashlib
+import threading
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from pathlib import Path
+
+from hybridocr.batch.settings import Settings, load_corrector
+from hybridocr.document import Result
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
+from hybridocr.formats.encoding import read_bytes
+from hybridocr.formats.files import load_source
+from hybridocr.formats.source import Source, UnsupportedFormatError, copy_file
+
+# A Dask worker may have several threads, which share one corrector.
+_CORRECTING = threading.Lock()
+
+
+class Kind(IntEnum):
+    """Jobs run in this order, as each kind lists the checksums of what the kinds before it wrote."""
+
+    CORRECT = 0
+    RELIST_METS = 1
+    RELIST_BAG = 2
+
+
+class Status(StrEnum):
+    CORRECTED = "corrected"
+    COPIED = "copied"
+    PASSED_OVER = "passed over"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    source: Path
+    target: Path | None
+    kind: Kind = Kind.CORRECT
+    members: tuple[str, ...] = ()  # the other files of a package, relative to the folder of `source`
+    in_package: bool = False  # if so, a file that is not corrected is copied
+    named: bool = False  # the user named this file, so it is an error if it cannot be corrected
+    whole_package: bool = False
+
+    def inputs(self) -> list[Path]:
+        return [self.source, *(self.source.parent / member for member in self.members)]
+
+    def outputs(self) -> list[Path]:
+        if self.target is None:
+            return []
+        return [self.target, *(self.target.parent / member for member in self.members if self.whole_package)]
+
+    def signature(self, settings_fingerprint: str) -> str:
+        """Changes when the job would write something else."""
+        listed = [] if self.kind == Kind.CORRECT or not self.target else [self.target.parent / m for m in self.members]
+        states = [settings_fingerprint, self.members, *map(_file_state, self.inputs() + listed)]
+        return hashlib.sha256(repr(states).encode()).hexdigest()
+
+
+def _file_state(path: Path) -> object:
+    try:
+        if format_suffix(path) in FOREIGN_SUFFIXES:  # Scans are too large to read twice.
+            status = path.stat()
+            return status.st_size, status.st_mtime_ns
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").digest()
+    except OSError:
+        return None
+
+
+@dataclass
+class Outcome:
+    status: Status
+    messages: list[str] = field(default_factory=list)
+    words: int = 0
+    edits: int = 0
+    langs: Counter[str] = field(default_factory=Counter)
+    results: list[Result] | None = None
+
+    @classmethod
+    def of(cls, source: Source, results: list[Result]) -> "Outcome":
+        outcome = cls(Status.CORRECTED, list(source.notes))
+        for document, result in zip(source.documents, results, strict=True):
+            words = len(document.text.split())
+            outcome.words += words
+            outcome.edits += len(result.edits)
+            outcome.langs += Counter({result.lang: words})
+        return outcome
+
+
+def correct_source(source: Source, settings: Settings) -> list[Result]:
+    with _CORRECTING:
+        corrector = load_corrector(settings)
+        return [corrector.correct(document) for document in source.documents]
+
+
+def open_job(job: Job, settings: Settings) -> Source:
+    if format_suffix(job.source) in FOREIGN_SUFFIXES and not job.named:
+        raise UnsupportedFormatError(job.name)
+    return load_source(read_bytes(job.source), job.source, settings.formats)
+
+
+def run_job(job: Job, settings: Settings, keep_results: bool) -> Outcome:
+    """What is wrong with one file becomes its outcome. Only a full disk raises, as no later file would fare better."""
+    try:
+        return _correct(job, settings, keep_results) if job.kind == Kind.CORRECT else _relist(job, settings)
+    except HybridOCRError as error:
+        cause = str(error)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        cause = f"{error.filename or job.source}: {error.strerror or error}. Check the path and its permissions."
+    except Exception as error:
+        cause = f"hybridocr failed on it with {error!r}. Please report this, with the file."
+    return Outcome(Status.FAILED, [cause if cause.startswith(str(job.source)) else f"{job.source}: {cause}"])
+
+
+def _correct(job: Job, settings: Settings, keep_results: bool) -> Outcome:
+    try:
+        source = open_job(job, settings)
+    except UnsupportedFormatError:
+        if job.named:
+            raise
+        if not (job.in_package and job.target):
+            return Outcome(Status.PASSED_OVER)
+        copy_file(job.source, job.target)
+        return Outcome(Status.COPIED)
+    results = correct_source(source, settings)
+    if job.target:
+        source.write(job.target.parent if source.is_package else job.target, [result.edits for result in results])
+    outcome = Outcome.of(source, results)
+    outcome.results = results if keep_results else None
+    return outcome
+
+
+def _relist(job: Job, settings: Settings) -> Outcome:
+    from hybridocr.formats.bag import relist_bag
+    from hybridocr.formats.mets_file import MetsFile
+
+    assert job.target
+    if job.kind == Kind.RELIST_BAG:
+        relist_bag(job.source.parent, job.target.parent)
+        return Outcome(Status.COPIED)
+    return Outcome(Status.COPIED, MetsFile.read(job.source, settings.formats.encoding).relist(job.target.parent))

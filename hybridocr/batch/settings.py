@@ -1,0 +1,61 @@
+"""Everything that decides what a run writes, in a form that can be sent to a worker."""
+
+import hashlib
+import shlex
+from dataclasses import asdict, dataclass, field, fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from hybridocr.corrector import Corrector
+from hybridocr.formats.source import FormatOptions
+from hybridocr.options import Options
+from hybridocr.version import VERSION
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    lang: str | None = None
+    model: Path | None = None
+    options: Options = field(default_factory=Options)
+    formats: FormatOptions = field(default_factory=FormatOptions)
+
+    @classmethod
+    def from_flags(cls, **flags: Any) -> "Settings":
+        """Paths become absolute, since a worker may start in another folder."""
+        flags = {name: _absolute(value) for name, value in flags.items()}
+        own = {own.name: flags.pop(own.name) for own in fields(cls) if own.name in flags}
+        formats = {own.name: flags.pop(own.name) for own in fields(FormatOptions) if own.name in flags}
+        return cls(**own, options=Options(**flags), formats=FormatOptions(**formats))
+
+    def flags(self) -> str:
+        """The options that differ from their defaults, as they are typed."""
+        given, defaults = _flatten(self), _flatten(Settings(lang=self.lang, model=self.model))
+        words = []
+        for name, value in given.items():
+            if value != defaults[name]:
+                flag = "--" + name.replace("_", "-")
+                for item in value if isinstance(value, tuple) else [value]:
+                    words += [flag] if item is True else [flag, str(item)]
+        return shlex.join(words)
+
+    def fingerprint(self) -> str:
+        """Changes with the release, the model, a word list or an option."""
+        described = VERSION, self.lang, self.flags(), ""  # FP
+        return hashlib.sha256(repr(described).encode()).hexdigest()
+
+
+def _flatten(settings: Settings) -> dict[str, Any]:
+    values = asdict(settings)
+    return values.pop("options") | values.pop("formats") | values
+
+
+def _absolute(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_absolute, value))
+    return value.absolute() if isinstance(value, Path) else value
+
+
+@lru_cache(maxsize=1)
+def load_corrector(settings: Settings) -> Corrector:
+    return Corrector(settings.lang, settings.model, **asdict(settings.options))

@@ -1,0 +1,40 @@
+"""The line that ends a run: what was done, and with what it can be done again."""
+
+from collections import Counter
+
+from hybridocr.batch.job import Outcome, Status
+from hybridocr.batch.settings import Settings
+from hybridocr.version import VERSION
+
+
+class Summary:
+    def __init__(self) -> None:
+        self.files: Counter[Status] = Counter()
+        self.resumed = 0
+        self._words = 0
+        self._edits = 0
+        self._langs: Counter[str] = Counter()
+
+    def add(self, outcome: Outcome) -> None:
+        self.files[outcome.status] += 1
+        self._words += outcome.words
+        self._edits += outcome.edits
+        self._langs += outcome.langs
+
+    def line(self, settings: Settings) -> str:
+        corrected = self.files[Status.CORRECTED]
+        done = [f"{_count(self._edits, 'edit')} to {_count(self._words, 'word')} in {_count(corrected, 'file')}"]
+        if self.resumed:
+            done[0] += f" ({self.resumed:,} done before)"
+        done += [f"{self.files[status]:,} {status}" for status in list(Status)[1:] if self.files[status]]
+        detected = ", ".join(sorted(self._langs, key=lambda lang: (-self._langs[lang], lang)))
+        language = settings.lang or (f"{detected} (detected)" if detected else "none")
+        model = f"{settings.model or 'built-in'}"  # FP
+        return (
+            f"hybridocr {VERSION}: {', '.join(done)}; language {language}; model {model}; "
+            f"options {settings.flags() or 'default'}"
+        )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

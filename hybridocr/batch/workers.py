@@ -1,0 +1,110 @@
+"""Runs jobs in this process, or in a pool that outlives the death of a worker."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from itertools import islice
+from typing import Protocol
+
+from hybridocr.batch.job import Job, Outcome, Status
+
+Work = Callable[[Job], Outcome]
+
+
+class Workers(Protocol):
+    def run(self, work: Work, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        """Each job with its outcome, as they finish. Only a few jobs are taken ahead."""
+
+    def close(self) -> None: ...
+
+
+class ThisProcess:
+    def run(self, work: Work, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        return ((job, work(job)) for job in jobs)
+
+    def close(self) -> None:
+        pass
+
+
+class Pool:
+    def __init__(self, size: int) -> None:
+        self._size = size
+        # Forked workers start at once and share the loaded model, but PyTorch's threads do not survive a fork.
+        self._start("fork" if sys.platform == "linux" and "torch" not in sys.modules else "spawn")
+
+    def _start(self, method: str) -> None:
+        others = set(multiprocessing.active_children())
+        self._executor = ProcessPoolExecutor(self._size, multiprocessing.get_context(method), _start_worker)
+        self._others = others
+        self._executor.submit(int).result()  # Forks now, before the progress bar has a thread.
+
+    def run(self, work: Work, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        waiting = iter(jobs)
+        running: dict[Future[Outcome], Job] = {}
+        while True:
+            running |= {self._submit(work, job): job for job in islice(waiting, 4 * self._size - len(running))}
+            if not running:
+                return
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            if any(map(_is_lost, done)):
+                done = wait(running).done
+            lost = [running.pop(future) for future in done if _is_lost(future)]
+            yield from ((running.pop(future), future.result()) for future in done if future in running)
+            if lost:
+                yield from self._one_by_one(work, lost)
+
+    def _submit(self, work: Work, job: Job) -> Future[Outcome]:
+        try:
+            return self._executor.submit(work, job)
+        except BrokenExecutor as error:
+            future: Future[Outcome] = Future()
+            future.set_exception(error)
+            return future
+
+    def _one_by_one(self, work: Work, jobs: list[Job]) -> Iterator[tuple[Job, Outcome]]:
+        """A dead worker takes the pool with it. Alone, only the job that caused it fails."""
+        self._restart()
+        for job in jobs:
+            future = self._submit(work, job)
+            if _is_lost(future):
+                self._restart()
+                yield job, worker_died(job)
+            else:
+                yield job, future.result()
+
+    def _restart(self) -> None:
+        self.close()
+        self._start("spawn")
+
+    def close(self) -> None:
+        for worker in set(multiprocessing.active_children()) - self._others:
+            worker.terminate()
+        self._executor.shutdown(cancel_futures=True)
+
+
+def worker_died(job: Job) -> Outcome:
+    message = f"{job.source}: the worker died on this file, perhaps for lack of memory. Split it, or use fewer jobs."
+    return Outcome(Status.FAILED, [message])
+
+
+def _is_lost(future: Future[Outcome]) -> bool:
+    return isinstance(future.exception(), BrokenExecutor)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C for all.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,112 @@
+"""`hybridocr correct`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hybridocr.batch.changes import Changes
+from hybridocr.batch.guard import Guard
+from hybridocr.batch.job import Status
+from hybridocr.batch.settings import Settings
+from hybridocr.batch.single import STANDARD_STREAM, correct_single
+from hybridocr.cli.cascade_options import cascade_options
+from hybridocr.cli.config import read_config
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.detect import is_mets
+from hybridocr.progress import notify
+
+_PATH = click.Path(path_type=Path, readable=False)
+_INTERRUPTED = 130
+_LATER_SECTIONS = {
+    "Seeing what changed": ("edits", "report", "diff"),
+    "Formats": ("to", "encoding", "field", "skip_type", "keep_original"),
+    "Collections": ("jobs", "resume", "force", "min_gain", "scheduler"),
+}
+
+
+class _SectionedCommand(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Options", *_LATER_SECTIONS)}
+        for option in self.get_params(ctx):
+            if record := option.get_help_record(ctx) if isinstance(option, click.Option) else None:
+                title = next((title for title, names in _LATER_SECTIONS.items() if option.name in names), "Options")
+                sections[title].append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
+@click.command(cls=_SectionedCommand, short_help="Correct text, ALTO, METS, PAGE, hOCR or a data set.")
+@click.argument("inputs", nargs=-1, required=True, type=_PATH, metavar="INPUT...")
+@click.option("-o", "--output", type=click.Path(), metavar="OUT", help="A file or folder. Default: standard output.")
+@cascade_options
+@click.option(
+    "--config", type=_PATH, metavar="FILE", is_eager=True, callback=read_config, help="Read options from a TOML file."
+)
+@click.option("--edits", type=_PATH, metavar="FILE", help="Write every change as JSON Lines.")
+@click.option("--to", type=click.Choice(["same", "text"]), default="same", help="Write the same format, or plain text.")
+@click.option("--encoding", metavar="NAME", help="The inputs' encoding. Default: detected.")
+@click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
+@click.option("--skip-type", multiple=True, metavar="TYPE", help="Leave such blocks alone: ADVERTISEMENT.")
+@click.option("--keep-original", is_flag=True, help="Keep the OCR in ALTO, as an ALTERNATIVE.")
+@click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes. Default: one a core.")
+@click.option("--resume", is_flag=True, help="Do only what is missing or has changed.")
+@click.option("--force", is_flag=True, help="Replace existing outputs.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, as in tcp://HOST:8786.")
+def command(
+    inputs: tuple[Path, ...],
+    output: str | None,
+    config: Path | None,
+    edits: Path | None,
+    jobs: int | None,
+    resume: bool,
+    force: bool,
+    scheduler: str | None,
+    **flags: Any,
+) -> None:
+    """Correct OCR errors. INPUT is a file, a folder, or - for standard input.
+
+    Plain text, ALTO, METS, PAGE, hOCR, JSON Lines, CSV and TSV come back in the format that they had.
+    """
+    settings, changes = Settings.from_flags(**flags), Changes(edits)
+    target = Path(output) if output and output != "-" else None
+    into_folder = bool(output and target and (target.is_dir() or output.endswith(("/", "\\"))))
+    is_collection = _is_collection(inputs, into_folder, settings)
+    if is_collection and not target and not changes.wanted:
+        raise HybridOCRError(f"{inputs[0]}: a folder, a METS package or several files need an output folder. Add -o.")
+    written = changes.files + ([target] if target else [])
+    if len({path.resolve() for path in written}) < len(written):
+        raise HybridOCRError("-o, --edits and --report name the same file. Give each its own.")
+    also_read = [*settings.options.lexicon, *settings.options.names, *filter(None, [config, settings.model])]
+    guard = Guard([*inputs, *also_read], target if is_collection else None, may_replace=force or resume)
+    for path in changes.files if is_collection else written:
+        guard.check(path)
+
+    if is_collection:
+        from hybridocr.batch.collection import correct_collection
+
+        try:
+            summary = correct_collection(
+                inputs, target, settings, changes, guard, resume=resume and not force, jobs=jobs, scheduler=scheduler
+            )
+        except KeyboardInterrupt:
+            notify("Interrupted. The finished files are kept; add --resume to do the rest.")
+            raise click.exceptions.Exit(_INTERRUPTED) from None
+    else:
+        summary = correct_single(inputs[0], target, settings, changes)
+    notify(summary.line(settings))
+    if summary.files[Status.FAILED] or not summary.files[Status.CORRECTED]:
+        raise click.exceptions.Exit(1)
+
+
+def _is_collection(inputs: tuple[Path, ...], into_folder: bool, settings: Settings) -> bool:
+    if STANDARD_STREAM in inputs:
+        if len(inputs) > 1 or into_folder:
+            raise HybridOCRError("Standard input (-) must be the only input, and -o a file.")
+        return False
+    for path in inputs:
+        if not path.exists():
+            raise HybridOCRError(f"{path}: there is no such file or folder. Check the path.")
+    first = inputs[0]
+    return len(inputs) > 1 or into_folder or first.is_dir() or (settings.formats.to == "same" and is_mets(first))
