@@ -64,7 +64,7 @@ def differences(truth: Sequence[str], text: Sequence[str]) -> Editops:
 
 def missed(errors: Editops) -> set[int]:
     """The positions in the truth that the text has wrong or lacks."""
-    return {position for tag, position, _ in errors.as_list() if tag != "insert"}
+    return {error.src_pos for error in errors if error.tag != "insert"}
 
 
 def unequal_stretches(errors: Editops) -> Iterator[tuple[int, int, int, int]]:

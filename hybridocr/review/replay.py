@@ -2,12 +2,34 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from hybridocr.document import Edit
 from hybridocr.editlog import Entry, edits_for, read_log, text_digest
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.source import Source
+
+
+@dataclass
+class Tally:
+    edits: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    failed: int = 0
+
+    def add(self, edits: list[list[Edit]]) -> None:
+        self.edits += sum(map(len, edits))
+        self.changed += any(edits)
+        self.unchanged += not any(edits)
+
+    def __str__(self) -> str:
+        others = {"written unchanged": self.unchanged, "failed": self.failed}
+        return (
+            f"Applied {self.edits:,} edit{'s' * (self.edits != 1)} to {self.changed:,} file{'s' * (self.changed != 1)}"
+            + "".join(f"; {count:,} {what}" for what, count in others.items() if count)
+            + "."
+        )
 
 
 def read_logs(paths: Iterable[Path]) -> dict[str, list[Entry]]:
@@ -28,17 +50,28 @@ def log_name(name: str) -> str:
 
 def entries_for(source: Source, logs: Mapping[str, list[Entry]]) -> list[Entry]:
     """The entries for a file given alone. Its text identifies it, so it may have been renamed or moved."""
+    if not logs:
+        return []
     digests = set(enumerate(text_digest(document.text) for document in source.documents))
     fitting = [name for name, own in logs.items() if all((entry.document, entry.digest) in digests for entry in own)]
-    named = [name for name in fitting or logs if Path(name).name == log_name(Path(source.name).name)]
-    if logs and not fitting and not named and len(logs) > 1:
+    if not fitting:
+        made_for = next(iter(logs)) + (f" and {len(logs) - 1:,} more" if len(logs) > 1 else "")
         raise HybridOCRError(
-            f"{source.name}: the edit log was made for {len(logs)} other texts. Give one of them, or their folder."
+            f"{source.name}: the edit log was made for another text ({made_for}). Give that text uncorrected, "
+            "with the --field, --encoding and --to that `correct` had."
         )
-    return logs[(named or fitting or list(logs))[-1]] if logs else []
+    named = [name for name in fitting if Path(name).name == log_name(Path(source.name).name)]
+    return logs[(named or fitting)[-1]]
 
 
 def changes(source: Source, entries: Iterable[Entry]) -> list[list[Edit]]:
     """The edits for each document. Rejected changes are checked like the others, and then left out."""
     checked = edits_for(entries, source.documents, source.name)
+    for document, edits in zip(source.documents, checked, strict=True):
+        for edit in edits if document.fixed_layout else ():
+            if edit.before.count("\n") != edit.after.count("\n"):
+                raise HybridOCRError(
+                    f"{source.name}: the edit at offset {edit.start} adds or removes a line break, which this format "
+                    "does not allow. If the log was made with --to text, give that here too."
+                )
     return [[edit for edit in edits if edit.after != edit.before] for edits in checked]

@@ -1,0 +1,70 @@
+"""`hybridocr apply`: replay edit logs."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hybridocr.batch.guard import Guard
+from hybridocr.batch.replay import replay_collection
+from hybridocr.batch.settings import Settings
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.detect import is_mets
+from hybridocr.formats.encoding import read_bytes, read_stream
+from hybridocr.formats.files import load_source
+from hybridocr.progress import notify
+from hybridocr.review.replay import Tally, changes, entries_for, read_logs
+
+
+@click.command("apply", short_help="Replay an edit log, as written by correct or saved from a report.")
+@click.argument("given", metavar="INPUT", type=click.Path(exists=True, allow_dash=True, path_type=Path))
+@click.argument(
+    "logs", metavar="EDITS...", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path)
+)
+@click.option("-o", "--output", type=click.Path(), metavar="OUT", help="A file or folder. Default: standard output.")
+@click.option("--to", type=click.Choice(["same", "text"]), default="same", help="Write the same format, or plain text.")
+@click.option("--encoding", metavar="NAME", help="The input's encoding. Default: detected.")
+@click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
+@click.option("--keep-original", is_flag=True, help="Keep the OCR in ALTO, as an ALTERNATIVE.")
+@click.option("--force", is_flag=True, help="Replace existing outputs.")
+def command(given: Path, logs: tuple[Path, ...], output: str | None, force: bool, **formats: Any) -> None:
+    """Apply the edit log EDITS to INPUT, the uncorrected file or folder that it was made for.
+
+    A log comes from `hybridocr correct --edits`, or from the download button of a report. Of several logs that
+    name one file, the last counts. A log made for another text is refused.
+
+    \b
+      hybridocr apply novel.txt novel.txt.edits.jsonl -o reviewed.txt
+      hybridocr apply ocr/ run.jsonl reviewed/*.jsonl -o final/
+    """
+    settings = Settings.from_flags(**formats)
+    target = Path(output) if output and output != "-" else None
+    from_stream = given == Path("-")
+    into_folder = bool(output and target and (target.is_dir() or output.endswith(("/", "\\"))))
+    if not from_stream and (into_folder or given.is_dir() or (settings.formats.to == "same" and is_mets(given))):
+        if not target:
+            raise HybridOCRError(f"{given}: a folder or a METS package needs an output folder. Add -o.")
+        tally = replay_collection(given, logs, target, settings, Guard([given, *logs], target, force))
+    else:
+        if target:
+            Guard([given, *logs], None, force).check(target, given)
+        tally = _replay_file(given, logs, target, settings)
+    notify(str(tally))
+    if tally.failed:
+        raise click.exceptions.Exit(1)
+
+
+def _replay_file(given: Path, logs: tuple[Path, ...], target: Path | None, settings: Settings) -> Tally:
+    if given == Path("-"):
+        source = load_source(read_stream(sys.stdin.buffer, "standard input"), Path("standard input"), settings.formats)
+    else:
+        source = load_source(read_bytes(given), given, settings.formats)
+    edits = changes(source, entries_for(source, read_logs(logs)))
+    if target:
+        source.write(target, edits)
+    else:
+        click.echo(source.render(edits), nl=False)
+    tally = Tally()
+    tally.add(edits)
+    return tally
