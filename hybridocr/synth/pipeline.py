@@ -10,7 +10,7 @@ from hybridocr.atomic import atomic_folder
 from hybridocr.errors import HybridOCRError, require_extra
 from hybridocr.evaluation.conventions import fold
 from hybridocr.evaluation.counts import distance, rate
-from hybridocr.formats.files import find_files
+from hybridocr.formats.files import find_texts
 from hybridocr.progress import notify, track
 from hybridocr.synth.pair import Pair
 from hybridocr.synth.passages import SENTENCE_WORDS, indexed_years, sample_passages
@@ -46,7 +46,7 @@ def synthesize(
     """Write `output`/ocr, `output`/gt and an index.tsv. The folder must be new or empty; `cer` is a fraction."""
     if output.exists() and (not output.is_dir() or any(output.iterdir())):
         raise HybridOCRError(f"{output}: already exists and is not an empty folder. Name a new folder.")
-    files = [file for text in texts for file in find_files(text)]
+    files = [file for text in texts for file in find_texts(text)]
     with atomic_folder(output) as folder:
         if engine == "noise":
             pairs = _sample(texts, dict.fromkeys(files, year) if year else _years(files, quiet=True), words, seed)
