@@ -16,9 +16,11 @@ from hybridocr.progress import notify, track
 from hybridocr.review.replay import Tally, changes, entries_for, log_name, read_logs
 
 
-def replay_collection(given: Path, log_files: Sequence[Path], output: Path, settings: Settings, guard: Guard) -> Tally:
+def replay_collection(given: Path, log_files: Sequence[Path], output: Path, settings: Settings, force: bool) -> Tally:
     """Nothing is written unless every log fits. A text that no log names is written unchanged."""
-    guard.check_folder()
+    inputs = Guard([given, *log_files], output, may_replace=True)
+    inputs.check_folder()
+    earlier_outputs = Guard([], None, force)  # Given the folder, it would advise --resume, which `apply` lacks.
     logs = read_logs(log_files)
     with closing(Plan()) as plan:
         edits: dict[str, list[list[Edit]]] = {}
@@ -26,7 +28,8 @@ def replay_collection(given: Path, log_files: Sequence[Path], output: Path, sett
             if job.kind != Kind.CORRECT and settings.formats.to != "same":
                 continue
             for source_file, target in zip(job.inputs(), job.outputs(), strict=False):
-                guard.check(target, source_file)
+                inputs.check(target, source_file)
+                earlier_outputs.check(target)
             if job.named or log_name(job.name) in logs:
                 source = open_job(job, settings)
                 entries = entries_for(source, logs) if job.named else logs.pop(log_name(job.name))

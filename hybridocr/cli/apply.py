@@ -45,7 +45,7 @@ def command(given: Path, logs: tuple[Path, ...], output: str | None, force: bool
     if not from_stream and (into_folder or given.is_dir() or (settings.formats.to == "same" and is_mets(given))):
         if not target:
             raise HybridOCRError(f"{given}: a folder or a METS package needs an output folder. Add -o.")
-        tally = replay_collection(given, logs, target, settings, Guard([given, *logs], target, force))
+        tally = replay_collection(given, logs, target, settings, force)
     else:
         if target:
             Guard([given, *logs], None, force).check(target, given)

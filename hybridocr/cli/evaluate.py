@@ -24,8 +24,8 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     multiple=True,
     metavar="WHAT",
     type=click.Choice(["case", "punctuation", "conventions"]),
-    help="case, punctuation or conventions; repeatable. Conventions are quote style, ligatures, line-end hyphens, spaces "
-    "beside punctuation and, in word figures, case and punctuation.",
+    help="case, punctuation or conventions; repeatable. Conventions are quote style, ligatures, line-end hyphens, "
+    "spaces beside punctuation and, in word figures, case and punctuation.",
 )
 @click.option(
     "--names", multiple=True, type=_FILE, help="Names for name recall, one a line. Default: capitalised words."

@@ -49,23 +49,29 @@ class Evaluation:
     def figures(self) -> dict[str, Any]:
         """The one result from which the table, the JSON and the report are made."""
         documents = self._scores[0].documents
+        # Each system also reports the others' commonest confusions, so that they can be set side by side.
+        confusions = {confusion for score in self._scores for confusion in score.commonest_confusions()}
         return {
             "format": FORMAT_VERSION,
             "signature": self._signature(),
+            "ignore": self._ignored(),
             "truth": {
                 "documents": len(documents),
                 "words": sum(document["words"] for document in documents),
                 "characters": sum(document["characters"] for document in documents),
                 **distinct_words(self._vocabulary),
             },
-            "systems": [score.figures() for score in self._scores],
+            "systems": [score.figures(confusions) for score in self._scores],
             "bootstrap": paired_bootstrap(self._scores),
         }
+
+    def _ignored(self) -> list[str]:
+        return [name for name, ignored in asdict(self._ignore).items() if ignored]
 
     def _signature(self) -> str:
         parts = {
             "hybridocr": VERSION,
-            "ignore": "+".join(name for name, ignored in asdict(self._ignore).items() if ignored) or "none",
+            "ignore": "+".join(self._ignored()) or "none",
             "names": self._names_label,
             "gt": _digest("".join(sorted(self._truth_digests))),
             "resamples": RESAMPLES,

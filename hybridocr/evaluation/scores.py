@@ -69,7 +69,10 @@ class Score:
             np.column_stack([*_by_passage(errors.characters, count), *_by_passage(errors.words, count)])
         )
 
-    def figures(self) -> dict[str, Any]:
+    def commonest_confusions(self) -> set[tuple[str, str]]:
+        return {confusion for confusion, _ in self._confusions.most_common(_CONFUSIONS_LISTED)}
+
+    def figures(self, confusions: set[tuple[str, str]]) -> dict[str, Any]:
         """Rates are fractions. One that has nothing to count is None."""
         totals = self._totals
         return {
@@ -89,7 +92,8 @@ class Score:
             **distinct_words(self.vocabulary),
             "confusions": [
                 {"truth": truth, "read": read, "count": count}
-                for (truth, read), count in self._confusions.most_common(_CONFUSIONS_LISTED)
+                for (truth, read), count in self._confusions.most_common()
+                if (truth, read) in confusions
             ],
             "documents": self.documents,
         }

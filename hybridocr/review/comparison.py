@@ -40,6 +40,7 @@ class Comparison:
         data = {
             "scope": scope(figures),
             "signature": figures["signature"],
+            "ignore": figures["ignore"],
             "truth": figures["truth"],
             "systems": figures["systems"],
             "table": table_rows(figures),
@@ -72,7 +73,7 @@ def marked_passages(text: str, errors: Editops, cuts: list[int]) -> Iterator[tup
         last = len(operations) if number == len(cuts) else bisect_left(positions, truth_end)
         own = [(tag, in_truth - truth_start, in_text - start) for tag, in_truth, in_text in operations[first:last]]
         length = truth_end - truth_start + sum({"insert": 1, "delete": -1, "replace": 0}[tag] for tag, _, _ in own)
-        stretches = unequal_stretches(Editops(own, truth_end - truth_start, length))
+        stretches = unequal_stretches(Editops([*own], truth_end - truth_start, length))
         bounds = [0, *(bound for stretch in stretches for bound in stretch[2:]), length]
         yield len(own), [text[start + left : start + right] for left, right in pairwise(bounds)]
         first, start = last, start + length

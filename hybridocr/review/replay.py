@@ -67,11 +67,4 @@ def entries_for(source: Source, logs: Mapping[str, list[Entry]]) -> list[Entry]:
 def changes(source: Source, entries: Iterable[Entry]) -> list[list[Edit]]:
     """The edits for each document. Rejected changes are checked like the others, and then left out."""
     checked = edits_for(entries, source.documents, source.name)
-    for document, edits in zip(source.documents, checked, strict=True):
-        for edit in edits if document.fixed_layout else ():
-            if edit.before.count("\n") != edit.after.count("\n"):
-                raise HybridOCRError(
-                    f"{source.name}: the edit at offset {edit.start} adds or removes a line break, which this format "
-                    "does not allow. If the log was made with --to text, give that here too."
-                )
     return [[edit for edit in edits if edit.after != edit.before] for edits in checked]

@@ -50,6 +50,7 @@ function drawFigures() {
   fillChart(byId("rates"), systems, rates, (rate) => (100 * rate).toFixed(2));
   fillChart(byId("confusions"), systems, confusionGroups());
   const periods = Object.keys(truth.distinct_words_by_period).sort();
+  byId("undated").hidden = !periods.includes("undated");
   const distinct = periods.map((period) => [period, (version) => version.distinct_words_by_period[period]]);
   fillChart(byId("periods"), [truth, ...systems], distinct);
 }

@@ -8,14 +8,17 @@ const FILTERS = {
   differ: (versions) => new Set(versions.map(([, pieces]) => pieces.join(""))).size > 1,
 };
 
+// Folding conventions took the spaces beside punctuation, without which a passage is hard to read.
+const readable = (text) => (data.ignore.includes("conventions") ? text.replace(/[,.;:!?](?=\p{L}|$)/gu, "$& ") : text);
+
 function passageRow({ name, truth, versions }) {
   const cell = (className, note, ...content) =>
     element("td", { className }, element("small", { className: "muted" }, note), ...content);
   const errorsInOcr = versions[0][0];
-  return element("tr", {}, cell("", name, truth), ...versions.map(([errors, pieces]) => cell(
+  return element("tr", {}, cell("", name, readable(truth)), ...versions.map(([errors, pieces]) => cell(
     errors > errorsInOcr ? "worse" : errors < errorsInOcr ? "better" : "",
     counted(errors, "error"),
-    ...pieces.map((piece, index) => (index % 2 ? element("mark", {}, piece) : piece)),
+    ...pieces.map((piece, index) => (index % 2 ? element("mark", {}, piece) : readable(piece))),
   )));
 }
 

@@ -2,19 +2,23 @@
 
 const alternativesOf = (mark) => mark.alternatives.filter((text) => text !== mark.after).slice(0, 9);
 
-function drawInspector(mark, retype) {
-  byId("nothing").hidden = Boolean(mark);
-  byId("details").hidden = !mark;
-  if (!mark) return;
-  const shown = mark.decision === "retyped" ? mark.reading : mark.after;
-  byId("change").replaceChildren(...changeLabel(mark.before, shown));
-  byId("facts").textContent = [
+function factsOf(mark) {
+  return [
     sources.length > 1 && `part ${mark.source.blank.document + 1}`,
     `line ${mark.line}`,
     mark.proposed && `stage ${mark.stage} · confidence ${percent(mark)}`,
     isSuspicious(mark) && "suspicious, left alone",
     mark.decision,
   ].filter(Boolean).join(" · ");
+}
+
+function drawInspector(mark, retype) {
+  byId("nothing").hidden = Boolean(mark);
+  byId("details").hidden = !mark;
+  if (!mark) return;
+  const shown = mark.decision === "retyped" ? mark.reading : mark.after;
+  byId("change").replaceChildren(...changeLabel(mark.before, shown));
+  byId("facts").textContent = factsOf(mark);
   const choices = alternativesOf(mark).map((text, index) => element("button",
     { type: "button", onclick: () => retype(text) }, `${spelledOut(text) || "∅"} `, element("kbd", {}, index + 1)));
   byId("alternatives").replaceChildren(span("muted", choices.length ? "Alternatives" : "No alternatives"), ...choices);
@@ -35,11 +39,17 @@ function openEditor(mark) {
   byId("typed").select();
 }
 
+// Why a page format such as ALTO cannot hold this reading, or "".
+function objection({ source, before, end }, typed) {
+  if (!source.fixedLayout) return "";
+  if (/[\0-\x08\x0b-\x1f]/.test(typed)) return "This format holds no control characters.";
+  const lineEnds = (text) => String((text + slice(source, end, end + 1)).match(/[-‐¬⸗\u00ad]?\n/g));
+  return lineEnds(typed) === lineEnds(before) ? "" : "This format keeps its line-end hyphens and line breaks (Shift+Enter).";
+}
+
 // What was typed, with the document's own line ends. Null, with a message, if its format cannot hold that.
-function typedReading({ source, before }) {
-  const lineEnd = source.text.match(/\r\n?|\n/)?.[0] ?? "\n";
-  const typed = byId("typed").value.replace(LINE_END, lineEnd);
-  const moved = source.fixedLayout && countLineEnds(typed) !== countLineEnds(before);
-  byId("typed").setCustomValidity(moved ? "This format fixes its lines. Keep the line breaks (Shift+Enter)." : "");
+function typedReading(mark) {
+  const typed = byId("typed").value.replace(LINE_END, mark.source.text.match(/\r\n?|\n/)?.[0] ?? "\n");
+  byId("typed").setCustomValidity(objection(mark, typed));
   return byId("typed").reportValidity() ? typed : null;
 }

@@ -110,6 +110,10 @@ byId("text").onclick = ({ target }) => {
   const mark = markOfNode.get(target.closest(".mark"));
   if (mark) select(mark, false);
 };
+byId("text").onmouseover = ({ target }) => {
+  const mark = markOfNode.get(target.closest(".mark"));
+  if (mark) mark.node.title = [factsOf(mark), ...alternativesOf(mark).map((text) => `or: ${text}`)].join("\n");
+};
 byId("text").ondblclick = ({ target }) => {
   const mark = markOfNode.get(target.closest(".mark")) ?? markSelection();
   if (!mark) return;
