@@ -34,7 +34,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "confidence": (int, float),
     "alternatives": (list,),
 }
-_DEFAULTS = {"document": 0, "stage": "manual", "confidence": 1.0, "alternatives": []}
+_DEFAULTS: dict[str, Any] = {"document": 0, "stage": "manual", "confidence": 1.0, "alternatives": []}
 
 
 @dataclass(frozen=True, slots=True)

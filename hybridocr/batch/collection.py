@@ -48,10 +48,9 @@ def correct_collection(
         for _ in track(run.finish_jobs(workers), "Correcting", plan.size):
             pass
         if changes.wanted:
-            changes.write(
-                (job.name, open_job(job, settings), outcome.results or [])
-                for job, outcome in plan.finished(Status.CORRECTED)
-            )
+            corrected = plan.finished(Status.CORRECTED)
+            files = ((job.name, open_job(job, settings), outcome.results or []) for job, outcome in corrected)
+            changes.write(files, is_collection=True)
         _name_the_rest(plan, run.summary)
         return run.summary
 

@@ -101,7 +101,9 @@ def correct_source(source: Source, settings: Settings) -> list[Result]:
 def open_job(job: Job, settings: Settings) -> Source:
     if format_suffix(job.source) in FOREIGN_SUFFIXES and not job.named:
         raise UnsupportedFormatError(job.name)
-    return load_source(read_bytes(job.source), job.source, settings.formats)
+    source = load_source(read_bytes(job.source), job.source, settings.formats)
+    source.check_writable()
+    return source
 
 
 def run_job(job: Job, settings: Settings, keep_results: bool) -> Outcome:

@@ -19,6 +19,7 @@ def correct_single(path: Path, output: Path | None, settings: Settings, changes:
         source = load_source(read_stream(sys.stdin.buffer, "standard input"), Path("standard input"), settings.formats)
     else:
         source = load_source(read_bytes(path), path, settings.formats)
+    source.check_writable()
     results = correct_source(source, settings)
     edits = [result.edits for result in results]
     if output:
@@ -26,7 +27,7 @@ def correct_single(path: Path, output: Path | None, settings: Settings, changes:
     elif not changes.diff:
         sys.stdout.buffer.write(source.render(edits))
         sys.stdout.buffer.flush()
-    changes.write([(path.name, source, results)])
+    changes.write([(path.name, source, results)], is_collection=False)
     for note in source.notes:
         notify(note)
     summary = Summary()

@@ -91,11 +91,11 @@ def _remove_partial_files(folder: Path) -> None:
 
 
 def _encode(outcome: Outcome) -> str:
-    results = outcome.results and [
+    results = [
         {"lang": result.lang, "edits": list(map(astuple, result.edits)), "doubts": list(map(astuple, result.doubts))}
-        for result in outcome.results
+        for result in outcome.results or ()
     ]
-    return json.dumps(vars(outcome) | {"results": results}, default=float)
+    return json.dumps(vars(outcome) | {"results": None if outcome.results is None else results}, default=float)
 
 
 def _decode(stored: str) -> Outcome:

@@ -44,6 +44,7 @@ def read_config(context: click.Context, _: click.Parameter, path: Path | None) -
 
 def _checked(value: Any, option: click.Option, context: click.Context, folder: Path) -> Any:
     values = value if option.multiple and isinstance(value, list) else [value]
+    types: list[type]
     if option.is_flag:
         wanted, types = "true or false", [bool]
     elif isinstance(option.type, click.types.IntParamType):

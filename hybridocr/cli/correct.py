@@ -45,6 +45,8 @@ class _SectionedCommand(click.Command):
     "--config", type=_PATH, metavar="FILE", is_eager=True, callback=read_config, help="Read options from a TOML file."
 )
 @click.option("--edits", type=_PATH, metavar="FILE", help="Write every change as JSON Lines.")
+@click.option("--report", type=_PATH, metavar="FILE.html", help="Write a page on which to review the changes.")
+@click.option("--diff", is_flag=True, help="Print the changed words instead of the text.")
 @click.option("--to", type=click.Choice(["same", "text"]), default="same", help="Write the same format, or plain text.")
 @click.option("--encoding", metavar="NAME", help="The inputs' encoding. Default: detected.")
 @click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
@@ -59,6 +61,8 @@ def command(
     output: str | None,
     config: Path | None,
     edits: Path | None,
+    report: Path | None,
+    diff: bool,
     jobs: int | None,
     resume: bool,
     force: bool,
@@ -69,7 +73,7 @@ def command(
 
     Plain text, ALTO, METS, PAGE, hOCR, JSON Lines, CSV and TSV come back in the format that they had.
     """
-    settings, changes = Settings.from_flags(**flags), Changes(edits)
+    settings, changes = Settings.from_flags(**flags), Changes(edits, report, diff)
     target = Path(output) if output and output != "-" else None
     into_folder = bool(output and target and (target.is_dir() or output.endswith(("/", "\\"))))
     is_collection = _is_collection(inputs, into_folder, settings)

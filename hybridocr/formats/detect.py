@@ -16,7 +16,7 @@ FOREIGN_SUFFIXES = frozenset(
         .md5 .sha1 .sha256 .sha512 .css .dtd .js .toml .xsd .xsl .xslt .yaml .yml""",
     )
 )
-_MARKUP_SUFFIXES = (".xml", ".alto", ".mets", ".page", ".hocr", ".html", ".htm", ".xhtml", ".tei")
+MARKUP_SUFFIXES = (".xml", ".alto", ".mets", ".page", ".hocr", ".html", ".htm", ".xhtml", ".tei")
 _KNOWN_ROOTS = ("alto", "mets", "pcgts", "html", "tei", "tei.2", "teicorpus")
 _HEAD = 16384
 _ROOT = re.compile(
@@ -36,7 +36,7 @@ def markup_root(text: str, suffix: str) -> str | None:
     root = match[1].lower() if match else ""
     # OCR noise may well begin with "<", so text is markup only when something else says so too.
     declared = head[:14].lower().startswith(("<?xml", "<!doctype html"))
-    named = suffix in _MARKUP_SUFFIXES and head and (suffix != ".page" or head.startswith("<"))
+    named = suffix in MARKUP_SUFFIXES and head and (suffix != ".page" or head.startswith("<"))
     return root if declared or named or root in _KNOWN_ROOTS else None
 
 

@@ -140,7 +140,7 @@ def _decode_legacy(data: bytes, name: str, first_bad: int) -> str:
             return data.decode(declared)
         except (LookupError, UnicodeError):
             pass  # Editors change the encoding and leave the declaration.
-    text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]  # type: ignore[arg-type]
+    text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
     if len(_MISREAD_ACCENT.findall(text)) > len(_ACCENT.findall(text)) or (
         len(_OTHER_SCRIPT.findall(text)) > 0.03 * len(text)
     ):

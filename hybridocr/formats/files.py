@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from hybridocr.errors import HybridOCRError
+from hybridocr.formats.delimited import Delimited
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix, is_mets, markup_root
 from hybridocr.formats.encoding import decode, read_bytes
+from hybridocr.formats.json_lines import JsonLines
+from hybridocr.formats.records import Records
 from hybridocr.formats.source import AsText, FormatOptions, PlainText, Source, UnsupportedFormatError
 
 _CLUTTER = frozenset(["index.tsv", "thumbs.db", "desktop.ini", "__macosx"])
@@ -33,14 +36,22 @@ def load_source(data: bytes, path: Path, options: FormatOptions) -> Source:
 def _load(data: bytes, path: Path, options: FormatOptions) -> Source:
     name, suffix = str(path), format_suffix(path)
     text = decode(data, name, options.encoding)
-    if markup_root(text, suffix) is not None:
+    root = markup_root(text, suffix)
+    if root == "mets":
+        from hybridocr.formats.mets import MetsPackage
+
+        return MetsPackage(path, text, data, options)
+    if root is not None:
         from hybridocr.formats.markup import open_markup
 
         return open_markup(path, text, data, options)
-    if suffix in (".jsonl", ".ndjson", ".json", ".csv", ".tsv") or (options.field and not suffix):
-        from hybridocr.formats.records import open_records
-
-        return open_records(name, suffix, text, data, options.field)
+    if suffix == ".json" and not options.field:
+        raise UnsupportedFormatError(f"{name}: JSON is not corrected as a whole. For JSON Lines, add --field.")
+    # Standard input has no extension to go by.
+    if suffix in (".jsonl", ".ndjson", ".json") or (options.field and not suffix and text.lstrip().startswith("{")):
+        return Records(name, text, data, JsonLines(name, text, options.field))
+    if suffix in (".csv", ".tsv") or (options.field and not suffix):
+        return Records(name, text, data, Delimited(name, text, options.field, prefers_tabs=suffix == ".tsv"))
     if suffix in FOREIGN_SUFFIXES:
         raise UnsupportedFormatError(f"{name}: {suffix} files are not corrected. Save the text as a .txt file.")
     return PlainText(name, text, data)
@@ -54,7 +65,11 @@ def plain_text(path: str | Path, encoding: str | None = None, field: str | None 
 def list_folder(folder: Path) -> Iterator[Path]:
     """What a folder holds, sorted, without hidden files and indexes."""
     names = sorted(os.listdir(folder))  # noqa: PTH208 (names take a fraction of the memory of paths)
-    return (folder / name for name in names if not name.startswith(".") and name.lower() not in _CLUTTER)
+    return (folder / name for name in names if is_listed(name))
+
+
+def is_listed(name: str) -> bool:
+    return not name.startswith(".") and name.lower() not in _CLUTTER
 
 
 def find_files(path: str | Path) -> list[Path]:

@@ -49,6 +49,9 @@ class Source(ABC):
     def render(self, edits: EditsPerDocument) -> bytes:
         """The file with the edits applied."""
 
+    def check_writable(self) -> None:  # noqa: B027 (most formats are)
+        """Refuse a format that is only read, before time is spent on correcting it."""
+
     def write(self, path: Path, edits: EditsPerDocument) -> None:
         """Save the edited file, gzipped if the name says so. For a METS package, `path` is a folder."""
         write_file(path, self.render(edits))

@@ -1,0 +1,191 @@
+"""ALTO 1 to 4, in any namespace."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+
+from hybridocr.formats.alto_step import alto_version, record_step
+from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.xml_file import Element, children, descendants, insert_after, local_name, new_element, remove
+
+ORIGINAL_PURPOSE = "original OCR"
+_HYPHENS = tuple("-‐‑¬⸗\u00ad")
+_DASHES = tuple("–—")
+_GEOMETRY = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
+_SUBSTITUTION = ("SUBS_TYPE", "SUBS_CONTENT")
+
+
+class AltoFile(BoxedFile):
+    def _read_lines(self) -> Iterator[Line]:
+        self._corrected: list[Element] = []
+        references = [element.get("REF", "") for element in descendants(self.xml.root, "ElementRef")]
+        self.pinned |= {self.xml.by_id.get(name) for names in references for name in names.split()}
+        for node in descendants(self.xml.root, "TextLine"):
+            if words := _read_words(node):
+                ends_broken = words[-1].node.get("SUBS_TYPE") == "HypPart1"
+                if ends_broken and words[-1].text.endswith(_DASHES):
+                    # Broken at a dash, it may be one word or two.
+                    ends_broken, words[-1].protected = False, True
+                has_hyphen = ends_broken or bool(children(node, "HYP"))
+                yield Line(
+                    self,
+                    node,
+                    node.getparent(),
+                    words,
+                    hyphen="-" if has_hyphen and not words[-1].text.endswith(_HYPHENS) else "",
+                    ends_broken=ends_broken,
+                    starts_broken=words[0].node.get("SUBS_TYPE") == "HypPart2",
+                    protected=any(map(self._is_protected, (node, *node.iterancestors()))),
+                )
+
+    def _is_protected(self, element: Element) -> bool:
+        return _is_manual(element) or is_skipped(self._types(element), self.options)
+
+    def _types(self, element: Element) -> Iterator[str | None]:
+        yield element.get("TYPE")
+        for name in element.get("TAGREFS", "").split():
+            if (tag := self.xml.by_id.get(name)) is not None:
+                yield from (tag.get("LABEL"), tag.get("TYPE"))
+
+    def _replace(self, old: list[Element], texts: list[str], original: str) -> list[Element]:
+        keeps_original = self.options.keep_original and alto_version(self.xml.root) != (1, 0)
+        # A line needs a String, and so does the original of a deleted word.
+        if not texts and (keeps_original or len(children(old[0].getparent(), "String")) == len(old)):
+            self.pinned.add(old[0])
+        substitutions = [{name: node.get(name) for name in _SUBSTITUTION if node.get(name)} for node in old]
+        nodes = super()._replace(old, texts, original)
+        if not len(old) == len(texts) == 1:
+            for node in *old, *nodes:
+                _drop(node, *_SUBSTITUTION)
+                _drop_children(node, "Shape", "ALTERNATIVE")
+            for end, kinds in (0, ("HypPart2", "Abbreviation")), (-1, ("HypPart1",)):
+                if nodes and substitutions[end].get("SUBS_TYPE") in kinds:
+                    nodes[end].attrib.update(substitutions[end])
+            self._place_spaces(nodes)
+        if keeps_original:
+            _keep_original((nodes or old)[0], original)
+        self._corrected += nodes
+        return nodes
+
+    def rejoin(self, first: Line, second: Line) -> None:
+        """Keep SUBS_CONTENT, the whole word on both halves, in step with the halves."""
+        halves = [
+            (line.file, node)
+            for line, kind in ((first, "HypPart1"), (second, "HypPart2"))
+            for node in [node for node in children(line.node, "String") if node.get("SUBS_TYPE") == kind][:1]
+        ]
+        old = first.words[-1].text, second.words[0].text
+        new = tuple(one_line(node.get("CONTENT", "")) for _, node in halves)
+        for file, node in halves if new != old else ():
+            file.changed = True
+            if len(new) < 2:
+                _drop(node, *_SUBSTITUTION)
+            elif node.get("SUBS_CONTENT") is not None:
+                hyphen = "-" if node.get("SUBS_CONTENT") == _whole(*old, hyphen="-") else ""
+                node.set("SUBS_CONTENT", _whole(new[0], new[1], hyphen))
+
+    def _set_text(self, node: Element, text: str) -> None:
+        node.set("CONTENT", text)
+        _drop(node, "CC")
+        _drop_children(node, "Glyph")
+
+    def _remove(self, node: Element) -> None:
+        before, after = node.getprevious(), node.getnext()
+        spaces = [space for space in (before, after) if space is not None and local_name(space) == "SP"]
+        if space := [space for space in spaces if space not in self.pinned][:1]:
+            remove(space[0])
+        remove(node)
+
+    def _add_after(self, node: Element, model: Element) -> Element:
+        added = super()._add_after(node, model)
+        for alternative in children(added, "ALTERNATIVE"):
+            remove(alternative)
+        if self._space is not None:
+            space = new_element(node, "SP")
+            if self._space.get("ID"):
+                space.set("ID", self.xml.claim_id(f"{added.get('ID') or self._space.get('ID')}_SP", space))
+            insert_after(node, space)
+        return added
+
+    @cached_property
+    def _space(self) -> Element | None:
+        """An example of how this file writes a space, if it does."""
+        return next(descendants(self.xml.root, "SP"), None)
+
+    def _place_spaces(self, nodes: list[Element]) -> None:
+        for node, following in pairwise(nodes):
+            space = node.getnext()
+            if space is following and self._space is not None:
+                insert_after(node, space := new_element(node, "SP"))
+            left, right = self._box(node), self._box(following)
+            if local_name(space) == "SP" and left and right:
+                for name, value in ("HPOS", left.right), ("VPOS", left.top), ("WIDTH", right.left - left.right):
+                    space.set(name, _number(max(value, 0)))
+
+    def _box(self, node: Element) -> Box | None:
+        try:
+            left, top, width, height = (float(node.get(name, "")) for name in _GEOMETRY)
+        except ValueError:
+            return None
+        return Box(left, top, left + width, top + height) if math.isfinite(left + top + width + height) else None
+
+    def _set_box(self, node: Element, box: Box) -> None:
+        old = self._box(node)
+        digits = 0 if old and all(edge.is_integer() for edge in old) else 4
+        left, top, right, bottom = (round(edge, digits) for edge in box)
+        for name, value in zip(_GEOMETRY, (left, top, right - left, bottom - top), strict=True):
+            node.set(name, _number(value))
+
+    def _finish(self) -> None:
+        record_step(self.xml, self._corrected)
+
+
+def _read_words(line: Element) -> list[Word]:
+    words: list[Word] = []
+    has_spaces, spaced = bool(children(line, "SP")), True
+    for node in line:
+        if local_name(node) != "String":
+            spaced = True
+        elif text := one_line(node.get("CONTENT", "")):
+            touches = has_spaces and not spaced and not (_has_letters(text) and _has_letters(words[-1].text))
+            words.append(Word(text, node, "" if touches else " ", _is_manual(node)))
+            spaced = False
+    # Halves that the file does not put at a line's ends cannot be kept in step.
+    for misplaced, kind in (words[:-1], "HypPart1"), (words[1:], "HypPart2"):
+        for word in misplaced:
+            word.protected |= word.node.get("SUBS_TYPE") == kind
+    return words
+
+
+def _has_letters(text: str) -> bool:
+    return any(map(str.isalnum, text))
+
+
+def _is_manual(element: Element) -> bool:
+    return element.get("CS", "").strip().lower() in ("true", "1")
+
+
+def _whole(first: str, second: str, hyphen: str) -> str:
+    first = first.rpartition(" ")[2]
+    return (first[:-1] if first.endswith(_HYPHENS) else first) + hyphen + second.partition(" ")[0]
+
+
+def _keep_original(node: Element, original: str) -> None:
+    if not any(other.get("PURPOSE") == ORIGINAL_PURPOSE for other in children(node, "ALTERNATIVE")):
+        node.insert(len(children(node, "Shape")), new_element(node, "ALTERNATIVE", original, PURPOSE=ORIGINAL_PURPOSE))
+
+
+def _drop(node: Element, *attributes: str) -> None:
+    for name in attributes:
+        node.attrib.pop(name, None)
+
+
+def _drop_children(node: Element, *names: str) -> None:
+    for child in list(node):
+        if local_name(child) in names and child.get("PURPOSE") != ORIGINAL_PURPOSE:
+            remove(child)
+
+
+def _number(value: float) -> str:
+    return f"{value:.4f}".rstrip("0").removesuffix(".")

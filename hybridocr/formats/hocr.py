@@ -1,0 +1,154 @@
+"""hOCR, as XHTML or as HTML."""
+
+import re
+from collections.abc import Iterator, Sequence
+from html.entities import html5
+
+from lxml import etree
+from rapidfuzz.distance import Levenshtein
+
+from hybridocr.document import Edit, apply_edits
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.xml_file import Element, XmlFile, append, descendants, local_name, new_element, remove
+from hybridocr.version import VERSION
+
+Slot = tuple[Element, str]  # an element, and "text" or "tail"
+
+_LINES = frozenset(["ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"])
+_WORDS = frozenset(["ocrx_word", "ocr_word"])
+_CHARACTERS = frozenset(["ocrx_cinfo", "ocr_cinfo", "ocr_glyph", "ocr_glyphs", "ocr_symbol"])
+_TESSERACT_CHOICES = ("lstm_choices", "timestep", "symbol_", "choice_")
+_BOX = re.compile(r"\bbbox((?:\s+-?\d{1,9}){4})")
+_PER_CHARACTER = re.compile(r"[;,]?\s*\b(?:x_confs|x_bboxes|cuts)\s[^;]*")
+_NAMED_CHARACTER = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)(\w+;)")
+_VOID = ("area", "base", "br", "col", "hr", "img", "input", "link", "meta", "wbr")
+
+
+class HtmlFile(XmlFile):
+    _is_xml = True
+
+    def _parse(self, text: str) -> Element:
+        try:
+            return super()._parse(_NAMED_CHARACTER.sub(_as_numbers, text))
+        except HybridOCRError:
+            self._is_xml = False
+        parser = etree.HTMLParser(encoding="utf-8", no_network=True, default_doctype=False)
+        root = etree.fromstring(text.encode(errors="replace"), parser)
+        if any("depth" in error.message.lower() for error in parser.error_log):
+            raise self.too_deep()
+        # HTML forgives everything, but a file that was cut short must not pass for a whole one.
+        if (
+            root is None
+            or parser.error_log.filter_from_fatals()
+            or (self._declaration and "</html" not in text.lower())
+        ):
+            raise HybridOCRError(f"{self.name}: the HTML is damaged or cut short. Repair the file, or export it again.")
+        return root
+
+    def _markup(self) -> str:
+        for meta in descendants(self.root, "meta"):
+            if meta.get("charset"):
+                meta.set("charset", "utf-8")
+            elif "charset" in meta.get("content", "").lower():
+                meta.set("content", re.sub(r"(?i)(charset\s*=\s*)(?!utf-8)[\w-]+", r"\1utf-8", meta.get("content")))
+        if not self._is_xml:
+            return etree.tostring(self.root.getroottree(), encoding="unicode", method="html")
+        for element in self.root.iter(etree.Element):
+            if element.text is None and local_name(element) not in _VOID:
+                element.text = ""  # A browser takes <title/> for a title that never ends.
+        return super()._markup()
+
+
+def _as_numbers(match: re.Match[str]) -> str:
+    """The DTD that defines &nbsp; and its like is never loaded."""
+    return "".join(f"&#{ord(character)};" for character in html5.get(match[1], "")) or match[0]
+
+
+class HocrFile(BoxedFile):
+    def _read_lines(self) -> Iterator[Line]:
+        lines: dict[Element, list[Word]] = {}
+        for node in self.xml.root.iter(etree.Element):
+            if _is_innermost(node, _WORDS):
+                holder = next((outer for outer in node.iterancestors() if _classes(outer) & _LINES), node.getparent())
+                lines.setdefault(holder, []).append(Word(_text(node), node))
+            elif _classes(node) & _LINES and not any(_classes(inner) & (_LINES | _WORDS) for inner in _inside(node)):
+                lines[node] = [Word(_text(node), node)]
+        for node, words in lines.items():
+            types = (name.partition("_")[2] for outer in (node, *node.iterancestors()) for name in _classes(outer))
+            protected = is_skipped(types, self.options) or next(node.iter(etree.Entity), None) is not None
+            yield Line(self, node, node.getparent(), [word for word in words if word.text], protected=protected)
+
+    def rewrite(self, line: Line, edits: Sequence[Edit]) -> None:
+        if line.words[0].node is line.node:
+            self._set_text(line.node, apply_edits(line.text, edits))
+        else:
+            super().rewrite(line, edits)
+            _drop_per_character(line.node)
+
+    def _set_text(self, node: Element, text: str) -> None:
+        """Markup inside the element, such as <em>, stays around its letters."""
+        _drop_per_character(node)
+        for inner in list(_inside(node)):
+            if inner.get("id", "").startswith(_TESSERACT_CHOICES):
+                remove(inner)
+            elif _classes(inner) & _CHARACTERS:
+                inner.tag = "stale"
+        etree.strip_tags(node, "stale")
+        slots = list(_slots(node))
+        olds = [getattr(*slot) or "" for slot in slots]
+        owners = [number for number, old in enumerate(olds) for _ in old] or [0]
+        news: list[list[str]] = [[] for _ in slots]
+        for step in Levenshtein.opcodes("".join(olds), text):
+            for place, character in enumerate(text[step.dest_start : step.dest_end], step.src_start):
+                news[owners[max(step.src_start - 1, 0) if step.tag == "insert" else place]].append(character)
+        for slot, new in zip(slots, news, strict=True):
+            setattr(*slot, "".join(new) or None)
+
+    def _add_after(self, node: Element, model: Element) -> Element:
+        added = super()._add_after(node, model)
+        node.tail = node.tail or " "
+        return added
+
+    def _box(self, node: Element) -> Box | None:
+        match = _BOX.search(node.get("title", ""))
+        return Box(*map(int, match[1].split())) if match else None
+
+    def _set_box(self, node: Element, box: Box) -> None:
+        node.set("title", _BOX.sub("bbox " + " ".join(str(round(edge)) for edge in box), node.get("title"), count=1))
+
+    def _finish(self) -> None:
+        for head in descendants(self.xml.root, "head"):
+            append(head, new_element(head, "meta", name="post-correction", content=f"hybridocr {VERSION}"))
+
+
+def _classes(node: Element) -> set[str]:
+    return set(node.get("class", "").split())
+
+
+def _inside(node: Element) -> Iterator[Element]:
+    return node.iterdescendants(etree.Element)
+
+
+def _is_innermost(node: Element, classes: frozenset[str]) -> bool:
+    return bool(_classes(node) & classes) and not any(_classes(inner) & classes for inner in _inside(node))
+
+
+def _slots(node: Element) -> Iterator[Slot]:
+    """The places that hold the element's text, without rejected readings."""
+    yield node, "text"
+    for child in node:
+        if local_name(child) not in ("", "del") and not child.get("id", "").startswith(_TESSERACT_CHOICES):
+            yield from _slots(child)
+        yield child, "tail"
+
+
+def _text(node: Element) -> str:
+    texts = [getattr(*slot) or "" for slot in _slots(node)]
+    # Inside a word, white space between elements is only indentation.
+    return one_line("".join(filter(str.strip, texts) if _classes(node) & _WORDS else texts))
+
+
+def _drop_per_character(node: Element) -> None:
+    if title := node.get("title"):
+        node.set("title", _PER_CHARACTER.sub("", title).lstrip("; "))

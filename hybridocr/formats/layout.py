@@ -1,0 +1,106 @@
+"""Lines of page files as one Document, and that document's edits handed back to the lines."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+
+from hybridocr.document import Document, Edit, Span, apply_edits
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.page_file import Line, PageFile
+from hybridocr.formats.source import EditsPerDocument, Source
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class Layout:
+    def __init__(self, name: str, lines: Sequence[Line]) -> None:
+        self._name = name
+        self._lines = lines
+        self._starts: list[int] = []
+        self._broken = [(a, b) for a, b in pairwise(lines) if a.ends_broken and b.starts_broken]
+        self._continued = {first for first, _ in self._broken}
+        self._continuing = {second for _, second in self._broken}
+        pieces, position = [], 0
+        protected: list[Span] = []
+        for line, following in zip(lines, [*lines[1:], None], strict=False):
+            # A word broken between two columns keeps its halves on neighbouring lines.
+            is_close = following is None or following.block is line.block or line in self._continued
+            pieces.append(line.text + line.hyphen + ("\n" if is_close else "\n\n"))
+            self._starts.append(position)
+            protected += ((position + start, position + end) for start, end in self._protected(line))
+            position += len(pieces[-1])
+        self.document = Document("".join(pieces), tuple(protected), fixed_layout=True)
+
+    def _protected(self, line: Line) -> Iterator[Span]:
+        if line.protected:
+            yield 0, len(line.text + line.hyphen)
+            return
+        # Half a word whose other half is elsewhere would be "corrected" into a whole one.
+        halves = [
+            line.words[0] if line.starts_broken and line not in self._continuing else None,
+            line.words[-1] if line.ends_broken and line not in self._continued else None,
+        ]
+        yield from (
+            span for word, span in zip(line.words, line.spans(), strict=True) if word.protected or word in halves
+        )
+
+    def apply(self, edits: Sequence[Edit]) -> None:
+        by_line: dict[int, list[Edit]] = {}
+        for edit in edits:
+            for number, piece in self._pieces(edit):
+                by_line.setdefault(number, []).append(piece)
+        changed = set()
+        for number, pieces in by_line.items():
+            line = self._lines[number]
+            if apply_edits(line.text, pieces) != line.text:
+                line.file.rewrite(line, pieces)
+                line.file.changed = True
+                changed.add(line)
+        for first, second in self._broken:
+            if first in changed or second in changed:
+                first.file.rejoin(first, second)
+
+    def _pieces(self, edit: Edit) -> Iterator[tuple[int, Edit]]:
+        """The edit cut at its line breaks, each piece with the number of its line and offsets in that line."""
+        befores, afters = edit.before.split("\n"), edit.after.split("\n")
+        if len(befores) != len(afters) or _NOT_IN_XML.search(edit.after) or not self._lines:
+            raise self._refuse(edit)
+        position = edit.start
+        for before, after in zip(befores, afters, strict=True):
+            number = bisect_right(self._starts, position) - 1
+            line, start = self._lines[number], position - self._starts[number]
+            position += len(before) + 1
+            if before == after:
+                continue
+            if beyond := max(start + len(before) - len(line.text), 0):
+                # Only the hyphen lies there, and it is not the word's to change.
+                if beyond > len(line.hyphen) or not before or not after.endswith(line.hyphen):
+                    raise self._refuse(edit)
+                before, after = before[:-beyond], after[:-beyond]
+            yield number, Edit(start, start + len(before), before, after, edit.stage)
+
+    def _refuse(self, edit: Edit) -> HybridOCRError:
+        return HybridOCRError(
+            f"{self._name}: {edit.before!r} cannot become {edit.after!r}, as this format keeps its line breaks and "
+            "line-end hyphens, and holds no control characters. Change that edit, or write text with --to text."
+        )
+
+
+class PageSource(Source):
+    """An ALTO, PAGE or hOCR file on its own."""
+
+    def __init__(self, name: str, parse: Callable[[], PageFile]) -> None:
+        self.name = name
+        self._parse = parse
+        self._unedited: tuple[PageFile, Layout] | None = self._open()
+        self.documents = [self._unedited[1].document]
+
+    def _open(self) -> tuple[PageFile, Layout]:
+        file = self._parse()
+        return file, Layout(self.name, file.lines)
+
+    def render(self, edits: EditsPerDocument) -> bytes:
+        (file, layout), self._unedited = self._unedited or self._open(), None
+        layout.apply(edits[0])
+        return file.render()

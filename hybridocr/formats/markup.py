@@ -1,0 +1,42 @@
+"""Opens XML or HTML as the format that its root element shows."""
+
+from pathlib import Path
+
+from hybridocr.formats.alto import AltoFile
+from hybridocr.formats.delpher import ArticleFile, is_article
+from hybridocr.formats.detect import format_suffix, markup_root
+from hybridocr.formats.hocr import HocrFile, HtmlFile
+from hybridocr.formats.layout import PageSource
+from hybridocr.formats.page_file import PageFile
+from hybridocr.formats.page_xml import PageXmlFile
+from hybridocr.formats.source import FormatOptions, Source, UnsupportedFormatError
+from hybridocr.formats.tei import Tei
+from hybridocr.formats.xml_file import XmlFile, local_name
+
+_HTML_SUFFIXES = (".hocr", ".html", ".htm", ".xhtml")
+
+
+def open_markup(path: Path, text: str, data: bytes, options: FormatOptions) -> Source:
+    """Any of the formats but METS, which builds on these."""
+    if markup_root(text, ".xml") in ("tei", "tei.2", "teicorpus"):
+        return Tei(XmlFile(str(path), text, data))
+    return PageSource(str(path), lambda: parse_page(path, text, data, options))
+
+
+def parse_page(path: Path, text: str, data: bytes, options: FormatOptions) -> PageFile:
+    root = markup_root(text, ".xml")
+    if root == "html" or (format_suffix(path) in _HTML_SUFFIXES and root not in ("alto", "pcgts")):
+        if "ocr_" not in text and "ocrx_" not in text:
+            raise UnsupportedFormatError(f"{path}: HTML, but not hOCR. Save its text as a .txt file.")
+        return HocrFile(HtmlFile(str(path), text, data), options)
+    xml = XmlFile(str(path), text, data)
+    name = local_name(xml.root)
+    if name.lower() == "alto":
+        return AltoFile(xml, options)
+    if name == "PcGts":
+        return PageXmlFile(xml, options)
+    if is_article(xml.root):
+        return ArticleFile(xml, options)
+    raise UnsupportedFormatError(
+        f"{path}: XML with the root <{name}> is not a format that is corrected. Give ALTO, METS, PAGE or hOCR."
+    )

@@ -1,0 +1,161 @@
+"""PAGE XML, 2013 to 2019. A line's text is rewritten at every level that has it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from hybridocr.document import Edit, apply_edits
+from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.xml_file import Element, append, children, descendants, local_name, new_element, remove
+from hybridocr.version import VERSION
+
+_POINT = re.compile(r"(-?\d{1,9})(?:\.\d*)?,(-?\d{1,9})")
+_STRUCTURE_TYPE = re.compile(r"structure\s*\{[^}]*?type:\s*([^;}]+)")  # as Transkribus writes it
+_FIRST_WITH_METADATA_ITEMS = "2018"
+
+
+class PageXmlFile(BoxedFile):
+    def _read_lines(self) -> Iterator[Line]:
+        self._rewritten: dict[Line, str] = {}
+        self.pinned |= {self.xml.by_id.get(name) for name in self.xml.root.xpath("//@regionRef")}
+        for region in self._regions():
+            nodes = children(region, "TextLine")
+            lines = [Line(self, node, region, _read_words(node)) for node in nodes]
+            if not any(line.words for line in lines) and not children(region, "TextRegion"):
+                texts = filter(None, map(one_line, _text(region).split("\n")))
+                lines = [Line(self, region, region, [Word(text, region)]) for text in texts]
+            skipped = is_skipped(
+                (kind for node in (region, *region.iterancestors()) for kind in _types(node)), self.options
+            )
+            for line in lines:
+                # An entity that was not resolved would be lost in rewriting.
+                line.protected = skipped or any(len(node) for node in descendants(line.node, "Unicode"))
+                yield line
+
+    def _regions(self) -> list[Element]:
+        """In the order of ReadingOrder; what it leaves out comes last."""
+        ranks: dict[str, int] = {}
+        for order in descendants(self.xml.root, "ReadingOrder"):
+            for name in _references(order):
+                ranks.setdefault(name, len(ranks))
+
+        def rank(region: Element) -> int:
+            names = (node.get("id") for node in (region, *region.iterancestors()))
+            return next((ranks[name] for name in names if name in ranks), len(ranks))
+
+        holders = self.xml.root.iter("{*}TextRegion", "{*}TableCell")
+        return sorted(holders, key=rank)
+
+    def rewrite(self, line: Line, edits: Sequence[Edit]) -> None:
+        new = self._rewritten[line] = one_line(apply_edits(line.text, edits))
+        if line.node is line.block:
+            return
+        if line.words[0].node is not line.node:
+            super().rewrite(line, edits)
+        elif words := _own_words(line.node):  # They disagreed with the line, and now follow it.
+            stale = Line(self, line.node, line.block, words)
+            super().rewrite(stale, [Edit(0, len(stale.text), stale.text, new, "")])
+        if _text(line.node).strip():
+            _put_text(line.node, new)
+
+    def _set_text(self, node: Element, text: str) -> None:
+        _put_text(node, text)
+        for glyph in children(node, "Glyph"):
+            remove(glyph)
+
+    def _replace(self, old: list[Element], texts: list[str], original: str) -> list[Element]:
+        nodes = super()._replace(old, texts, original)
+        if len(old) != len(nodes):
+            for node in nodes:
+                for other in _readings(node)[1:]:  # They are readings of another stretch of the page.
+                    remove(other)
+        return nodes
+
+    def _box(self, node: Element) -> Box | None:
+        points = [point for coords in children(node, "Coords") for point in _POINT.findall(coords.get("points", ""))]
+        xs, ys = [int(x) for x, _ in points], [int(y) for _, y in points]
+        return Box(min(xs), min(ys), max(xs), max(ys)) if points else None
+
+    def _set_box(self, node: Element, box: Box) -> None:
+        left, top, right, bottom = map(round, box)
+        children(node, "Coords")[0].set("points", f"{left},{top} {right},{top} {right},{bottom} {left},{bottom}")
+
+    def _finish(self) -> None:
+        regions: dict[Element, list[str]] = {line.block: [] for line in self._rewritten}
+        for line in self.lines:
+            regions.get(line.block, []).append(self._rewritten.get(line, line.text))
+        for region, texts in regions.items():
+            nodes = children(region, "TextLine")
+            if _text(region).strip():
+                has_own = all(_readings(node) for node in nodes) and any(map(_text, nodes))
+                _put_text(region, "\n".join([_text(node).strip() for node in nodes] if has_own else texts))
+            for outer in region.iterancestors("{*}TextRegion"):
+                if _text(outer).strip() and not children(outer, "TextLine"):
+                    _put_text(outer, "\n".join(map(_text, children(outer, "TextRegion"))))
+        year = re.search(r"pagecontent/(\d{4})", self.xml.root.tag)
+        if year and year[1] >= _FIRST_WITH_METADATA_ITEMS:
+            for metadata in children(self.xml.root, "Metadata"):
+                step = {
+                    "type": "processingStep",
+                    "name": "recognition/post-correction",
+                    "value": f"hybridocr {VERSION}",
+                }
+                append(metadata, new_element(metadata, "MetadataItem", **step))
+
+
+def _read_words(line: Element) -> list[Word]:
+    """The Words, spaced as the line's own text has them. Where the two disagree, people edited the line's."""
+    words, text = _own_words(line), one_line(_text(line))
+    if not text:
+        return words
+    position = 0
+    for word in words:
+        word.gap = " " if text.startswith(" ", position) else ""
+        position += len(word.gap)
+        if not text.startswith(word.text, position):
+            break
+        position += len(word.text)
+    else:
+        if position == len(text):
+            return words
+    return [Word(text, line)]
+
+
+def _own_words(line: Element) -> list[Word]:
+    return [Word(text, node) for node in children(line, "Word") if (text := one_line(_text(node)))]
+
+
+def _readings(node: Element) -> list[Element]:
+    """The preferred one first."""
+    return sorted(children(node, "TextEquiv"), key=_index)
+
+
+def _index(node: Element) -> float:
+    try:
+        return int(node.get("index", ""))
+    except ValueError:
+        return float("inf")
+
+
+def _text(node: Element) -> str:
+    for reading in _readings(node)[:1]:
+        for unicode in children(reading, "Unicode"):
+            return "".join(unicode.itertext()) if len(unicode) else unicode.text or ""
+    return ""
+
+
+def _put_text(node: Element, text: str) -> None:
+    for holder in _readings(node)[0]:
+        if local_name(holder) == "Unicode" or (local_name(holder) == "PlainText" and holder.text):
+            holder[:] = []
+            holder.text = text
+
+
+def _references(group: Element) -> Iterator[str]:
+    if name := group.get("regionRef"):
+        yield name
+    for member in sorted(group.iterchildren("{*}*"), key=_index):
+        yield from _references(member)
+
+
+def _types(node: Element) -> list[str | None]:
+    return [node.get("type"), local_name(node).removesuffix("Region"), *_STRUCTURE_TYPE.findall(node.get("custom", ""))]
