@@ -151,6 +151,12 @@ def test_any_word_can_be_retyped_and_decisions_outlive_a_reload(review, tab):
     assert review(TEXT + "Einde.")() == CORRECTED + "Einde."
 
 
+def test_retyping_a_joined_word_keeps_its_line_break(review, tab):
+    reviewed = review("het voor-\r\nstel viel", {"voor-\r\nstel ": "voorstel\r\n"})
+    press(tab, "e", *"plan", "Enter")
+    assert reviewed() == "het plan\r\nviel"
+
+
 def test_markup_stays_text(review, tab):
     text = "</script><script>document.title = 'x'</script> <!-- <img src=x> &amp; $body \u2028 <b>zy</b>"
     reviewed = review(text, {"<b>zy": ("<i>zij\u2028", 0.9, "<u>zei")}, name="<h2>.txt")

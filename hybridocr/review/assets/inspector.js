@@ -36,7 +36,9 @@ function openEditor(mark) {
   showEditor(true);
   byId("typed").value = mark.reading;
   byId("typed").focus();
-  byId("typed").select();
+  // A joined word ends in the line break that it moved. Typing over that would run two words together.
+  const { value } = byId("typed");
+  byId("typed").setSelectionRange(value.length - value.trimStart().length, value.trimEnd().length || value.length);
 }
 
 // Why a page format such as ALTO cannot hold this reading, or "".
