@@ -1,0 +1,123 @@
+"""The ALTO pages of a METS package with their images, and writing the package again."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from hybridocr.atomic import atomic_folder
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.alto import AltoFile
+from hybridocr.formats.bag import relist_bag
+from hybridocr.formats.detect import is_mets
+from hybridocr.formats.encoding import decode, read_bytes
+from hybridocr.formats.files import bare_name, find_files
+from hybridocr.formats.markup import parse_page
+from hybridocr.formats.mets_file import MetsFile
+from hybridocr.formats.mets_order import reading_order
+from hybridocr.formats.package_path import inside
+from hybridocr.formats.page_file import PageFile
+from hybridocr.formats.source import FormatOptions, UnsupportedFormatError, copy_file, write_file
+from hybridocr.formats.xml_file import descendants
+from hybridocr.progress import notify, track
+from hybridocr.scans.images import IMAGE_SUFFIXES
+
+Change = Callable[[AltoFile, Path], None]  # takes a page and its image
+
+
+def read_layout(path: Path, options: FormatOptions) -> PageFile:
+    data = read_bytes(path)
+    return parse_page(path, decode(data, str(path), None), data, options)
+
+
+def rewrite_page(path: Path, image: Path | None, output: Path, options: FormatOptions, change: Change) -> None:
+    alto = read_layout(path, options)
+    if not isinstance(alto, AltoFile):
+        raise HybridOCRError(f"{path}: not ALTO. Give an ALTO file, or a METS package that has ALTO.")
+    image = image or _best_image([file for file in path.parent.iterdir() if bare_name(file) == bare_name(path)])
+    if image is None:
+        raise HybridOCRError(f"{path}: no image of the same name lies beside it. Name its scan with --image.")
+    output = output / path.name if output.is_dir() else output
+    if output.exists() and image.exists() and (output.samefile(path) or output.samefile(image)):
+        raise HybridOCRError(f"{output}: this is an input, and inputs are never overwritten. Give -o another name.")
+    change(alto, image)
+    write_file(output, alto.render())
+
+
+def rewrite_package(path: Path, output: Path, options: FormatOptions, change: Change) -> int:
+    """Copy a METS file's package, or a folder of packages, with each page changed. Returns how many pages failed."""
+    root = path if path.is_dir() else path.parent
+    if output.exists() and (not output.is_dir() or any(output.iterdir())):
+        raise HybridOCRError(f"{output}: this exists already. Give -o a new or empty folder.")
+    files = [file for file in find_files(path) if inside(root, file.relative_to(root).as_posix())]
+    packages = [MetsFile.read(file) for file in files if is_mets(file)]
+    if not packages:
+        raise HybridOCRError(f"{path}: there is no METS file here. Give a METS package, or an ALTO file and --image.")
+    failures, done = 0, set()
+    with atomic_folder(output) as target:
+        for file in {*files, *(mets.path.parent / name for mets in packages for name in mets.members)}:
+            copy_file(file, target / file.relative_to(root))
+        for mets in packages:
+            pages, failed = read_pages(mets, options)
+            failures += failed + len(mets.unreached)
+            for link in mets.unreached:
+                notify(f"{mets.path}: {link} is absent or outside the package. Put it where the link says.")
+            for file_id, page in track(list(pages.items()), "Reading again"):
+                file = Path(page.xml.name)
+                if isinstance(page, AltoFile) and file not in done:
+                    done.add(file)
+                    try:
+                        change(page, _image_of(mets, file_id, file))
+                    except HybridOCRError as error:
+                        notify(f"{error} The page is copied unchanged.")
+                        failures += 1
+                        continue
+                    if page.changed:
+                        write_file(target / file.relative_to(root), page.render())
+        if not done:
+            raise HybridOCRError(f"{path}: the package has no ALTO that can be read. Only ALTO is read again.")
+        for mets in packages:
+            for note in mets.relist(target / mets.path.parent.relative_to(root)):
+                notify(note)
+        for bag in (file.parent for file in files if file.name == "bagit.txt"):
+            relist_bag(bag, target / bag.relative_to(root))
+    return failures
+
+
+def read_pages(mets: MetsFile, options: FormatOptions) -> tuple[dict[str, PageFile], int]:
+    """The pages by their id in the METS file, and how many are damaged."""
+    pages, failures = {}, 0
+    for name, element in mets.pages():
+        try:
+            pages[element.get("ID") or name] = read_layout(mets.path.parent / name, options)
+        except UnsupportedFormatError:
+            continue  # metadata
+        except HybridOCRError as error:
+            notify(str(error))
+            failures += 1
+    for area in descendants(mets.xml.root, "area"):
+        if page := pages.get(area.get("FILEID")):
+            page.pinned |= {page.xml.by_id.get(area.get(end)) for end in ("BEGIN", "END")}
+    reading_order(mets.xml, pages, options)  # marks the lines of skipped types
+    return pages, failures
+
+
+def _image_of(mets: MetsFile, file_id: str, page: Path) -> Path:
+    """The image that the structure map puts on the same page or, failing that, the one of the same name."""
+    files = {element.get("ID"): mets.path.parent / name for name, element in mets.files}
+    companions = [files[other] for other in _companions(mets, file_id) if other in files]
+    namesakes = [file for file in files.values() if bare_name(file) == bare_name(page)]
+    if image := _best_image(companions) or _best_image(namesakes):
+        return image
+    raise HybridOCRError(f"{page}: the package has no image of this page. Put it where the METS file's link says.")
+
+
+def _companions(mets: MetsFile, file_id: str) -> Iterator[str]:
+    for structure in descendants(mets.xml.root, "structMap"):
+        for division in descendants(structure, "div") if structure.get("TYPE", "").upper() != "LOGICAL" else ():
+            ids = [part.get("FILEID") for pointer in division.iterchildren("{*}fptr") for part in pointer.iter("{*}*")]
+            yield from filter(None, ids) if file_id in ids else ()
+
+
+def _best_image(files: list[Path]) -> Path | None:
+    """The largest, which passes over thumbnails; but a PDF only if there is nothing else."""
+    images = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
+    return max(images, key=lambda file: (file.suffix.lower() != ".pdf", file.stat().st_size), default=None)

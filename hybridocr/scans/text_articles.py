@@ -1,0 +1,55 @@
+"""The articles of input that is text already."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from hybridocr.document import Document
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.detect import is_mets
+from hybridocr.formats.files import open_source
+from hybridocr.formats.layout import Layout
+from hybridocr.formats.mets_file import MetsFile
+from hybridocr.formats.mets_order import _divisions, _Index, _links, _pointers
+from hybridocr.formats.page_file import Line
+from hybridocr.formats.source import FormatOptions
+from hybridocr.formats.xml_file import descendants
+from hybridocr.quality.rating import block_spans
+from hybridocr.scans.package import read_pages
+
+_ARTICLE_TYPES = ("article", "advert", "chapter")
+
+
+def text_articles(path: Path, field: str | None) -> list[Document]:
+    """A text file or a record is one article. METS names its own; a page of ALTO, PAGE or hOCR has one a block."""
+    if is_mets(path):
+        return [Document(Layout(str(path), lines).document.text) for lines in _mets_articles(MetsFile.read(path))]
+    articles = []
+    for document in open_source(path, field=field).main_documents:
+        text = document.text
+        articles += [Document(text[a:b]) for a, b in block_spans(text)] if document.fixed_layout else [document]
+    return articles
+
+
+def _mets_articles(mets: MetsFile) -> Iterator[list[Line]]:
+    """The logical articles, then each block that is in none."""
+    pages, failures = read_pages(mets, FormatOptions())
+    if failures or not pages:
+        raise HybridOCRError(f"{mets.path}: its pages are absent or damaged. Put them where its links say.")
+    kind = type(next(iter(pages.values())))  # a package may hold the same pages as ALTO and as PAGE
+    indexes = {name: _Index.of(page) for name, page in pages.items() if type(page) is kind}
+    links = _links(mets.xml)
+    taken: set[Line] = set()
+    for structure in descendants(mets.xml.root, "structMap"):
+        for division, _ in _divisions(structure, FormatOptions(), skipped=False):
+            if not division.get("TYPE", "").lower().startswith(_ARTICLE_TYPES):
+                continue
+            parts = [linked for part in descendants(division, "div") for linked in (part, *links.get(part, []))]
+            areas = [area for area in _pointers(*parts) if area.get("FILEID") in indexes and area.get("BEGIN")]
+            found = (line for area in areas for line in indexes[area.get("FILEID")].lines(area))
+            if lines := [line for line in dict.fromkeys(found) if line not in taken]:
+                taken.update(lines)
+                yield lines
+    for index in indexes.values():
+        left = (line for line in index.page.lines if line not in taken)
+        yield from (list(lines) for _, lines in groupby(left, lambda line: line.block))
