@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hybridocr.alignment.skeleton import code_points
+from hybridocr.tokens import code_points
 
 _GRAM = 8
 _PLACES_A_GRAM = 4  # bounds the work on common strings, which keeps the time linear
@@ -31,7 +31,7 @@ def find_seeds(book: str, sentences: Sequence[str]) -> Iterator[tuple[int, int, 
 
 
 def _hashes(text: str) -> np.ndarray:
-    codes = code_points(text)
+    codes = code_points(text).view(np.uint32)
     hashes = np.zeros(max(len(codes) - _GRAM + 1, 0), np.uint64)
     for offset in range(_GRAM):
         hashes *= np.uint64(1_000_003)

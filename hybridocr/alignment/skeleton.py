@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybridocr.evaluation.conventions import fold
+from hybridocr.tokens import code_points
 
 _DROPPED = "\0"
 # A sentence may also end inside a token, where the space after it was lost.
@@ -27,10 +28,6 @@ def _marked(text: str) -> str:
 
 def skeleton_of(text: str) -> str:
     return _marked(text).replace(_DROPPED, "")
-
-
-def code_points(text: str) -> np.ndarray:
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
 
 
 @dataclass(frozen=True, slots=True)

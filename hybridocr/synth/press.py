@@ -1,5 +1,6 @@
 """The Tesseract engine: print passages, wear the pages, and read them back."""
 
+import itertools
 import random
 import shutil
 import tempfile
@@ -14,6 +15,7 @@ import numpy as np
 from PIL import Image
 
 from hybridocr import tesseract
+from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.conventions import fold
 from hybridocr.evaluation.counts import distance
 from hybridocr.synth.calibration import Calibration
@@ -69,7 +71,10 @@ class _Document:
 class Press:
     def __init__(self, lang: str, cer: float, seed: int, fonts: Path | None, paper: Path | None) -> None:
         self._lang, self._cer, self._seed = lang, cer, seed
-        self._roman_model = tesseract.check_language(lang)
+        try:
+            self._roman_model = tesseract.check_language(lang)
+        except HybridOCRError as error:
+            raise HybridOCRError(f"{error}\nOr do without Tesseract: hybridocr synth --engine noise") from None
         self._case = TypeCase(fonts)
         self._paper = Paper(paper)
         cv2.setNumThreads(1)
@@ -77,7 +82,8 @@ class Press:
     def read(self, pairs: Sequence[Pair], jobs: int, images: Path | None) -> Iterator[Pair]:
         """The pairs with their OCR, in order. The pages are kept in the folder `images`, if there is one."""
         # Every face is chosen first, so that a missing font or model stops the run before it takes time.
-        planned = [plan for number, pair in enumerate(pairs) if (plan := self._plan(number, pair))]
+        rates = itertools.cycle([self._cer * share for share in _SPREAD] if len(pairs) >= len(_SPREAD) else [self._cer])
+        planned = [plan for number, pair in enumerate(pairs) if (plan := self._plan(number, pair, next(rates)))]
         batches = [planned[start : start + _BATCH] for start in range(0, len(planned), _BATCH)]
         pool = ThreadPoolExecutor(jobs)
         try:
@@ -86,7 +92,7 @@ class Press:
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _plan(self, number: int, pair: Pair) -> tuple[Pair, Face, float] | None:
+    def _plan(self, number: int, pair: Pair, cer: float) -> tuple[Pair, Face, float] | None:
         chance = random.Random(f"{self._seed} face {number}")
         face = self._case.choose(pair.passage.year or 0, self._lang, pair.passage.text, chance)
         passage = _printable(pair.passage, face)
@@ -94,7 +100,7 @@ class Press:
         if face.design.blackletter and self._lang == "de" and (number + 1) % _ROMAN_MODEL_EVERY:
             model = tesseract.blackletter_model()
         pair = replace(pair, passage=passage, face=face.design.family, reader=model)
-        return (pair, face, self._cer * _SPREAD[number % len(_SPREAD)]) if passage.paragraphs else None
+        return (pair, face, cer) if passage.paragraphs else None
 
     def _read_batch(self, batch: Sequence[tuple[Pair, Face, float]], images: Path | None) -> list[Pair]:
         documents = [_Document(pair, face, self._lang, cer, f"{self._seed} {pair.name}") for pair, face, cer in batch]
