@@ -1,0 +1,42 @@
+"""A model's text files, compressed or not according to their suffix."""
+
+import gzip
+import lzma
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hybridocr.errors import HybridOCRError
+
+
+def read_packed(path: Path) -> str:
+    with reading(path):
+        content = path.read_bytes()
+        if path.suffix == ".xz":
+            content = lzma.decompress(content)
+        elif path.suffix == ".gz":
+            content = gzip.decompress(content)
+        return content.decode()
+
+
+def write_packed(path: Path, text: str) -> None:
+    content = text.encode()
+    if path.suffix == ".xz":
+        content = lzma.compress(content, preset=6)
+    elif path.suffix == ".gz":
+        content = gzip.compress(content, mtime=0)  # no time stamp, so that training is repeatable
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Report whatever goes wrong in unpacking or parsing as damage to this file."""
+    try:
+        yield
+    except (OSError, EOFError, ValueError, LookupError, TypeError, OverflowError, lzma.LZMAError, zlib.error) as error:
+        cause = error.strerror if isinstance(error, OSError) and error.strerror else str(error)[:200]
+        raise HybridOCRError(
+            f"{path}: this part of the model is missing or damaged ({cause}). Copy, train or install the model again."
+        ) from None

@@ -1,0 +1,80 @@
+"""How text falls into words and marks. The trainer and the cascade must agree on it."""
+
+import re
+import unicodedata
+
+import numpy as np
+import regex
+from numpy.typing import NDArray
+
+QUOTES = "'\"`´‘’‚‛“”„‟«»‹›"
+DASHES = "—–―"
+HYPHENS = "-‐‑¬⸗\u00ad"
+SENTENCE_ENDS = ".!?"
+ORDINARY_MARKS = ".,;:!?"
+NUMBER = "<number>"
+
+# A word runs from a letter or digit to a letter or digit. Marks inside it belong to it, but dashes and ellipses part it.
+_LETTERS = r"[\p{L}\p{N}\p{Co}][\p{L}\p{N}\p{M}\p{Co}]*+"
+_INNER_MARKS = r"(?!--|\.\.)[^\s\p{L}\p{N}\p{Co}—–―…]{1,3}+"
+_TOKEN = rf"{_LETTERS}(?:{_INNER_MARKS}{_LETTERS})*+|\.{{2,}}|-{{2,}}|,,|''|\S\p{{M}}*+"
+TOKEN = regex.compile(_TOKEN)
+
+_PLAIN = str.maketrans(
+    {"ſ": "s", "ĳ": "ij", "Ĳ": "IJ", "’": "'", "‐": "-", "‑": "-"}
+    | {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
+)
+_UMLAUT_AS_SMALL_E = "\u0364"
+_NUMBER = re.compile(r"\d+(?:[.,:/-]\d+)*")
+_PARTS = regex.compile(r"[\p{L}\p{N}\p{M}\p{Co}]+|.", regex.DOTALL)
+
+
+def plain(text: str) -> str:
+    """The form in which words are looked up: composed accents, no ligatures or long s, one kind of apostrophe."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text.translate(_PLAIN).replace(_UMLAUT_AS_SMALL_E, "\u0308"))
+
+
+def is_word(token: str) -> bool:
+    return token[:1].isalnum() or "\ue000" <= token[:1] <= "\uf8ff"
+
+
+def lookup_form(token: str) -> str:
+    """Lower case for a word; for numbers, quotes and dashes their class, since their style says nothing of sense."""
+    first = token[0]
+    if first.isalpha() or token[-1].isalpha():
+        return token.lower()
+    if first in QUOTES or token == ",,":
+        return '"'
+    if first in DASHES or token.startswith("--"):
+        return "—"
+    if token.startswith(("..", "…")):
+        return "…"
+    return NUMBER if _NUMBER.fullmatch(token) else token.lower()
+
+
+def split_parts(word: str) -> list[str]:
+    """The parts of a word with marks inside. An apostrophe stays with the shorter side: l' homme, John 's."""
+    parts: list[str] = _PARTS.findall(word)
+    joined: list[str] = []
+    prefix = ""
+    for at, part in enumerate(parts):
+        if part == "'" and joined and at + 1 < len(parts) and is_word(parts[at - 1]) and is_word(parts[at + 1]):
+            if len(parts[at + 1]) < len(parts[at - 1]) <= 2 or len(parts[at + 1]) <= 2 < len(parts[at - 1]):
+                prefix = part
+            else:
+                joined[-1] += part
+        else:
+            joined.append(prefix + part)
+            prefix = ""
+    return joined
+
+
+def code_points(text: str) -> NDArray[np.int32]:
+    """Text as the compiled kernels take it."""
+    return np.frombuffer(bytearray(text.encode("utf-32-le", "surrogatepass")), np.int32)
+
+
+def from_code_points(codes: NDArray[np.int32]) -> str:
+    return codes.tobytes().decode("utf-32-le", "surrogatepass")
