@@ -1,0 +1,72 @@
+"""Decides which candidates become edits."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybridocr.decide.candidates import Candidate
+from hybridocr.decide.features import FEATURES
+from hybridocr.document import Edit
+from hybridocr.model import Model
+from hybridocr.rules.units import Units
+
+# For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
+_THRESHOLDS = {"low": (0.25, 1.2), "normal": (0.35, 3.0), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
+_WORTH_A_LOOK = 0.12
+
+
+@dataclass(slots=True)
+class Verdict:
+    candidate: Candidate
+    right: float  # the chance that it is what was printed
+    harm: float  # the chance that it makes the text worse
+
+
+def judge(model: Model, candidates: Sequence[Candidate], rows: np.ndarray) -> list[Verdict]:
+    if model.is_trained:
+        right, harm = (1 / (1 + np.exp(-trees.log_odds(rows, FEATURES))) for trees in model.gates)
+    else:
+        right = _judge_without_model(rows)
+        harm = 1 - right
+    return list(map(Verdict, candidates, right.tolist(), harm.tolist()))
+
+
+def _judge_without_model(rows: np.ndarray) -> np.ndarray:
+    """Only a long word that no list has, one likely confusion away from a single common one."""
+    column = dict(zip(FEATURES, rows.T, strict=True))
+    unknown = (column["old_typical"] < -30) & (column["old_valid"] == 0) & (column["old_times_read"] < 3)
+    plain = (
+        (column["old_length"] >= 5) & (column["old_shape"] != 1) & (column["units"] == 1) & (column["new_words"] == 1)
+    )
+    near = (column["confusions"] == 1) & (column["general_cost"] < 6.5) & (column["same_last"] == 1)
+    return 0.9 * column["posterior"] * (unknown & plain & near & (column["new_frequency"] > -14.5))
+
+
+def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[list[Edit], list[Edit]]:
+    """The surest acceptable candidates that do not overlap, and the suspicious words that stay."""
+    least, odds = _THRESHOLDS[caution]
+    ranked = sorted(verdicts, key=lambda verdict: -verdict.right)
+    rivals = defaultdict(list)
+    for verdict in ranked:
+        rivals[verdict.candidate.first, verdict.candidate.last].append(verdict.candidate.text)
+    taken = bytearray(len(units))
+    edits, doubts = [], []
+    for verdict in ranked:
+        found = verdict.candidate
+        if verdict.right >= max(least, odds * verdict.harm) and not any(taken[found.first : found.last]):
+            # A deletion takes a space with it, which two neighbours cannot both do.
+            if not found.text and 2 in taken[max(found.first - 1, 0) : found.last + 1]:
+                continue
+            taken[found.first : found.last] = [1 if found.text else 2] * (found.last - found.first)
+            others = tuple(text for text in rivals[found.first, found.last] if text != found.text)
+            edits.append(units.edit(found.first, found.last, found.text, found.stage, verdict.right, others))
+    for verdict in ranked:
+        found = verdict.candidate
+        suspicious = verdict.right > _WORTH_A_LOOK or verdict.harm < 0.5
+        if suspicious and units.is_word[found.first] and not any(taken[found.first : found.last]):
+            taken[found.first : found.last] = [1] * (found.last - found.first)
+            others = tuple(rivals[found.first, found.last])
+            doubts.append(units.edit(found.first, found.last, found.read, found.stage, verdict.right, others))
+    return edits, doubts

@@ -1,0 +1,126 @@
+"""What a first reading tells of a document: how noisy it is and where, its own confusions, and its own words."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from hybridocr.decide.candidates import Candidate
+from hybridocr.decide.lattice import Lattice
+from hybridocr.decide.scorer import Scorer
+from hybridocr.lexicon.lexicon import CASELESS, MIXED
+from hybridocr.lexicon.wordlist import WordList
+from hybridocr.rules.units import Units
+from hybridocr.smt.channel import REFERENCE_NOISE, Channel, Confusion
+
+# A text too short to tell is taken to be fairly clean.
+_USUAL_NOISE, _USUAL_WORDS = 0.008, 25
+_CHARACTERS_A_WORD = 5.5
+_NEARBY = 25
+_RARE = 2e-5
+_UNSEEN_PRINTINGS = 25
+_FAINTEST_EVIDENCE = 0.2
+
+
+def surcharge_at(noise: float) -> float:
+    return min(max(math.log(REFERENCE_NOISE / noise), -1.6), 2.6)
+
+
+def share_unknown(counts: Counter[str], scorer: Scorer) -> float:
+    """Of the words without a capital: those with one may be names."""
+    words = unknown = 0
+    for text, count in counts.items():
+        word = scorer.lexicon.word(text)
+        if word.shape != CASELESS and (not text[0].isupper() or word.shape == MIXED):
+            words += count
+            unknown += count * (not word.listed and not scorer.lexicon.accepts(text))
+    return (unknown + _USUAL_WORDS * _USUAL_NOISE * 3) / (words + _USUAL_WORDS)
+
+
+class Profile:
+    def __init__(
+        self, units: Units, scorer: Scorer, channel: Channel, candidates: Sequence[Candidate], lattice: Lattice
+    ) -> None:
+        self._units, self._scorer, self._general = units, scorer, channel
+        word_of = scorer.lexicon.word
+        self.forms = [word_of(text).form for text in units.texts]
+        self.read = Counter(self.forms)
+        self.trusted: dict[str, float] = defaultdict(float)
+        for form, kept in zip(self.forms, lattice.kept, strict=True):
+            self.trusted[form] += kept
+        self.pairs = Counter(zip(self.forms, self.forms[1:], strict=False))
+
+        errors = np.zeros(len(units))
+        repairs: dict[tuple[str, str], float] = defaultdict(float)
+        for candidate in candidates:
+            if candidate.posterior > _FAINTEST_EVIDENCE:
+                errors[candidate.first] += candidate.posterior * min(candidate.confusions, 3)
+                repairs[candidate.read, candidate.text] += candidate.posterior
+        self.noise = (errors.sum() / _CHARACTERS_A_WORD + _USUAL_WORDS * _USUAL_NOISE) / (len(units) + _USUAL_WORDS)
+        # Around each unit, itself left out.
+        sums = np.concatenate([[0], np.cumsum(errors)])
+        places = np.arange(len(units))
+        low, high = np.maximum(places - _NEARBY, 0), np.minimum(places + _NEARBY + 1, len(units))
+        nearby = (sums[high] - sums[low] - errors) / _CHARACTERS_A_WORD
+        self.local_noise: list[float] = ((nearby + _NEARBY * self.noise) / (high - low + _NEARBY)).tolist()
+
+        self._segments: dict[tuple[str, str], list[Confusion]] = {}
+        self._evidence: dict[Confusion, dict[str, float]] = defaultdict(dict)
+        for (read, text), weight in repairs.items():
+            for confusion in self.confusions_in(read, text):
+                self._evidence[confusion][read] = self._evidence[confusion].get(read, 0.0) + weight
+        self._breadth = {c: sum(min(w, 1.0) for w in words.values()) for c, words in self._evidence.items()}
+        self._printed: dict[str, int] = {"": len(units.text)}
+
+    def confusions_in(self, read: str, text: str) -> list[Confusion]:
+        if (read, text) not in self._segments:
+            self._segments[read, text] = [piece for piece in self._general.segments(read, text) if piece[0] != piece[1]]
+        return self._segments[read, text]
+
+    def support(self, confusion: Confusion, read: str) -> float:
+        """In how many other words of the document this confusion seems to occur."""
+        if confusion not in self._breadth:
+            return 0.0
+        return max(self._breadth[confusion] - min(self._evidence[confusion].get(read, 0.0), 1.0), 0.0)
+
+    def times_read(self, characters: str) -> int:
+        if characters not in self._printed:
+            self._printed[characters] = self._units.text.count(characters)
+        return self._printed[characters]
+
+    @cached_property
+    def channel(self) -> Channel:
+        """The model's channel, with this document's confusions at their own rates."""
+        costs = {}
+        for confusion, words in self._evidence.items():
+            # One word alone proves nothing: it would be the evidence for its own repair.
+            damped = [weight if weight < 2 else math.sqrt(2 * weight) for weight in words.values()]
+            if (others := sum(damped) - max(damped)) > 0.5:
+                rate = others / (self.times_read(confusion[0]) + others + _UNSEEN_PRINTINGS)
+                costs[confusion] = -math.log(rate) - surcharge_at(self.noise)
+        return self._general.cheaper(costs) if costs else self._general
+
+    @cached_property
+    def vocabulary(self) -> WordList:
+        """Words that the document seems to have right, and the lexicon would not think of."""
+        word_of, frequency = self._scorer.lexicon.word, self._scorer.frequency
+        return WordList(
+            {
+                form: min(0.1 * trusted / (len(self._units) + 300) + 1e-6, 1e-3)
+                for form, trusted in self.trusted.items()
+                if trusted > 0.5 and len(form) > 3 and form.isalpha() and frequency(word_of(form)) < _RARE
+            }
+        )
+
+    def prevails(self, text: str, read: str) -> bool:
+        """Of two variants in the document, whether it is likelier that all were `text` than that all were `read`."""
+
+        def all_were(printed: str, misread: str) -> float:
+            word = self._scorer.lexicon.word(printed)
+            prior = -math.log(self._scorer.frequency(word) * max(word.shares) + word.novel + 1e-280)
+            cost, confusions = self.channel.price(misread, printed)
+            return prior + self.read[misread.lower()] * max(cost + confusions * surcharge_at(self.noise), 0.5)
+
+        return all_were(text, read) < all_were(read, text)

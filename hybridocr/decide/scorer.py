@@ -1,0 +1,189 @@
+"""How likely a reading is in one document: its words' frequencies there, their capitals and their context."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from kenlm import State
+
+from hybridocr.lexicon.lexicon import CASELESS, LOWER, TITLE, Word
+from hybridocr.lexicon.wordlist import WordList
+from hybridocr.model import Model
+from hybridocr.ngram.words import word_class
+from hybridocr.tokens import SENTENCE_ENDS, TOKEN, is_word, split_parts
+
+# Where a word stands, for its capital. After a quote, colon or dash it may be either.
+INSIDE, START, EITHER = range(3)
+# The position, then each word model's state.
+Context = tuple[Any, ...]
+
+_DOCUMENT_SHARE, _DOCUMENT_PADDING = 0.12, 300
+_EVERY_SOURCE, _WEB_AT_LEAST = 0.02, 0.12
+_WITHOUT_CONTEXT = 0.03
+_HYPHEN_COST, _APOSTROPHE_COST, _INNER_MARK_COST = 4.5, 1.0, 5.0
+_IDLE_MODEL = 0.12
+
+
+class Token(NamedTuple):
+    word: Word
+    costs: tuple[float, float, float]  # for each position
+    position_after: int
+    queries: tuple[tuple[Any, str, float], ...]  # for each word model: its scoring function, token and weight
+
+
+Reading = tuple[Token, ...]
+
+
+class Scorer:
+    def __init__(
+        self, model: Model, counts: Counter[str], users: WordList, *, context: bool, word_formation: bool
+    ) -> None:
+        self.lexicon = model.lexicon
+        self.users = users.probabilities
+        self.word_formation = word_formation
+        self._conventions: Sequence[tuple[str, str]] = ()
+        self._weights = _source_weights(
+            [(self.lexicon.word(text), n) for text, n in counts.items()], self.lexicon.sources
+        )
+        self._models = []
+        for word_model, sources in (
+            zip(model.word_models, model.manifest.word_models.values(), strict=True) if context else ()
+        ):
+            weight = sum(self._weights[model.manifest.sources.index(source)] for source in sources)
+            if weight > _IDLE_MODEL or not self._models:
+                self._models.append((word_model, weight + 0.05))
+        self.start: Context = (EITHER, *(word_model.no_context for word_model, _ in self._models))
+        self._counts = counts
+        self._trusted: Mapping[str, float] = {}
+        self._per_occurrence = _DOCUMENT_SHARE / (counts.total() + _DOCUMENT_PADDING)
+        self._form_counts: Counter[str] = Counter()
+        self._readings: dict[str, Reading] = {}
+        self._originals: dict[str, Reading] = {}
+        self._frequencies: dict[str, float] = {}
+
+    @property
+    def has_context(self) -> bool:
+        return bool(self._models)
+
+    def adopt(self, conventions: Sequence[tuple[str, str]]) -> None:
+        """Take a word in one of these old spellings to be as likely as in the new one."""
+        self._conventions = conventions
+        self._readings = {}
+
+    def learn(self, trusted: Mapping[str, float], read: Counter[str]) -> None:
+        """Take in how often each form was read in this document, and how many of those readings seem right."""
+        self._trusted, self._form_counts = trusted, read
+        self._readings, self._originals = {}, {}
+
+    def knows(self, text: str) -> bool:
+        word = self.lexicon.word(text)
+        return word.accepted or word.typical > 2e-7 or word.form in self.users or self._counts[text] > 1
+
+    def frequency(self, word: Word) -> float:
+        """The probability of the word, however capitalised, in a text like this one."""
+        frequency = self._frequencies.get(word.text)
+        if frequency is None:
+            frequency = self.users.get(word.form, 0.0) + word.formed * self.word_formation
+            if word.frequencies:
+                frequency += sum(map(float.__mul__, self._weights, word.frequencies))
+            self._frequencies[word.text] = frequency
+        return frequency
+
+    def reading(self, text: str) -> Reading:
+        reading = self._readings.get(text)
+        if reading is None:
+            reading = self._readings[text] = self._read(text, is_original=False)
+        return reading
+
+    def original(self, text: str) -> Reading:
+        """The reading of a unit as it stands. It is no evidence for itself."""
+        if not self._trusted:
+            return self.reading(text)
+        reading = self._originals.get(text)
+        if reading is None:
+            reading = self._originals[text] = self._read(text, is_original=True)
+        return reading
+
+    def state_after(self, texts: Sequence[str]) -> Context:
+        return self.step(self.start, tuple(token for text in texts for token in self.reading(text)))[1]
+
+    def step(self, context: Context, reading: Reading) -> tuple[float, Context]:
+        """The reading's cost in nats after this context, and the context that it leaves."""
+        cost = 0.0
+        for _, costs, position, queries in reading:
+            cost += costs[context[0]]
+            if len(queries) == 1:  # the usual case, and the hottest loop
+                ((score, token, weight),) = queries
+                state = State()
+                cost -= math.log(_WITHOUT_CONTEXT + weight * 10 ** score(context[1], token, state))
+                context = position, state
+            elif queries:
+                gain, new = _WITHOUT_CONTEXT, [position]
+                for (score, token, weight), old in zip(queries, context[1:], strict=False):
+                    new.append(state := State())
+                    gain += weight * 10 ** score(old, token, state)
+                cost -= math.log(gain)
+                context = tuple(new)
+            else:
+                context = (position, *context[1:])
+        return cost, context
+
+    def _read(self, text: str, is_original: bool) -> Reading:
+        if text.isalpha():
+            return (self._token(text, 0.0, is_original),)
+        tokens = []
+        for unit in TOKEN.findall(text):
+            word = self.lexicon.word(unit)
+            whole = word.documents or word.shape == CASELESS or word.form in self.users
+            parts = [unit] if whole or not is_word(unit) else split_parts(unit)
+            for at, part in enumerate(parts):
+                if part == "-" and at:  # the parts stay each other's context
+                    tokens.append(Token(self.lexicon.word(part), (_HYPHEN_COST,) * 3, EITHER, ()))
+                else:
+                    glue = 0.0 if not at else _APOSTROPHE_COST if is_word(part) or len(part) > 1 else _INNER_MARK_COST
+                    tokens.append(self._token(part, glue * (parts[at - 1] != "-"), is_original))
+        return tuple(tokens)
+
+    def _token(self, text: str, extra: float, is_original: bool) -> Token:
+        word = self.lexicon.word(text)
+        frequency = self.frequency(word)
+        for old, new in self._conventions:
+            if old in text:
+                frequency = max(frequency, self.frequency(self.lexicon.word(text.replace(old, new))))
+        if trusted := self._trusted.get(word.form):
+            frequency += self._per_occurrence * (trusted - is_original * trusted / self._form_counts[word.form])
+        inside, start = word.shares
+        inside = extra - math.log(inside * frequency + word.novel + 1e-280)
+        start = extra - math.log(start * frequency + word.novel * (0.1 if word.shape == LOWER else 2.0) + 1e-280)
+        if word.shape != CASELESS or is_word(text):
+            position = INSIDE
+        else:
+            position = START if text in SENTENCE_ENDS else INSIDE if text in ",;" else EITHER
+        return Token(word, (inside, start, min(inside, start) + 0.3), position, self._queries(word))
+
+    def _queries(self, word: Word) -> tuple[tuple[Any, str, float], ...]:
+        stand_in = word_class(word.form, word.shape >= TITLE and word.shape != CASELESS and word.capitals >= 0.3)
+        if len(self._models) == 1:
+            model = self._models[0][0]
+            token, frequency, _ = model.token(word.key, stand_in)
+            return ((model.score, token, 1 / frequency),)
+        found = [(model.score, *model.token(word.key, stand_in), weight) for model, weight in self._models]
+        total = sum(own * weight for *_, own, weight in found)
+        return tuple((score, token, own * weight / total / frequency) for score, token, frequency, own, weight in found)
+
+
+def _source_weights(words: Sequence[tuple[Word, int]], sources: int) -> list[float]:
+    """How much the document resembles each source, by expectation maximisation."""
+    known = [(word.frequencies, count) for word, count in words if word.frequencies and word.shape != CASELESS]
+    weights = np.full(sources, 1 / sources)
+    if known:
+        frequencies = np.array([row for row, _ in known]) + 1e-8
+        counts = np.sqrt([count for _, count in known])
+        for _ in range(12):
+            weights = weights * ((counts / (frequencies @ weights)) @ frequencies) + 2.0
+            weights /= weights.sum()
+    weights += _EVERY_SOURCE / sources
+    weights[-1] = max(weights[-1], _WEB_AT_LEAST)
+    return (weights / weights.sum()).tolist()

@@ -1,0 +1,57 @@
+"""Keeps a document's spelling: a candidate may repair a word, but not respell it.
+
+Some spellings are also misreads, as y is for Dutch ij. A convention is consistent and a misread is mixed, so those are
+tested in each document; a text too short to tell keeps what it has.
+"""
+
+from collections import Counter
+
+from hybridocr.lexicon.lexicon import Lexicon
+
+_FEWEST_NEW, _MIXED_SHARE, _FEWEST_OLD = 2, 0.2, 3
+
+
+class Spelling:
+    def __init__(self, lexicon: Lexicon, counts: Counter[str], *, guards: bool) -> None:
+        self._lexicon = lexicon
+        self._guards = guards
+        self._styled: dict[tuple[str, str], str | None] = {}
+        self._misreads: list[tuple[str, str]] = []
+        self._habits: list[tuple[str, str]] = []
+        self.conventions: list[tuple[str, str]] = []
+        # The share of the new spelling, for the gate.
+        self.new_share = 1.0
+        for old, new in lexicon.language.misread_spellings:
+            with_new = sum(count for text, count in counts.items() if new in text)
+            with_old = sum(count for text, count in counts.items() if old in text and self._is_old(text, old, new))
+            self.new_share = min(self.new_share, (with_new + 1) / (with_new + with_old + 1))
+            if with_new >= max(_FEWEST_NEW, _MIXED_SHARE * with_old):
+                self._misreads.append((old, new))
+            else:
+                self.conventions.append((old, new))
+                self._habits += [(old, new)] * (with_old >= _FEWEST_OLD)
+
+    def styled(self, read: str, guess: str) -> str | None:
+        """The guess in the document's spelling, or None if it only respells what was read."""
+        key = read, guess
+        if key not in self._styled:
+            self._styled[key] = self._style(read, guess) if self._guards and guess else guess
+        return self._styled[key]
+
+    def respells(self, read: str, guess: str) -> bool:
+        old, new = self._lexicon.word(read), self._lexicon.word(guess)
+        return old.key == new.key and old.form != new.form
+
+    def _is_old(self, text: str, old: str, new: str) -> bool:
+        frequency = self._lexicon.web_frequency
+        return frequency(text.lower().replace(old, new)) > 5 * frequency(text.lower())
+
+    def _style(self, read: str, guess: str) -> str | None:
+        for old, new in self.conventions:
+            if old in read or ((old, new) in self._habits and new not in read):
+                guess = guess.replace(new, old)
+        if guess == read:
+            return None
+        if " " in guess or " " in read or not self.respells(read, guess):
+            return guess
+        return guess if any(read.replace(old, new) == guess.replace(old, new) for old, new in self._misreads) else None

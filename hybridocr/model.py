@@ -1,0 +1,156 @@
+"""A model folder: its manifest, and its parts, each loaded when first needed."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from hybridocr.builtin_files import BUILT_IN
+from hybridocr.cache import digest
+from hybridocr.decide.trees import Trees, load_trees
+from hybridocr.errors import HybridOCRError
+from hybridocr.lexicon.detect import known_languages
+from hybridocr.lexicon.index import load_index
+from hybridocr.lexicon.language import Language, read_language
+from hybridocr.lexicon.lexicon import Lexicon
+from hybridocr.ngram.characters import CharacterModel
+from hybridocr.ngram.words import WordModel
+from hybridocr.packed import read_packed, reading
+from hybridocr.smt.channel import Channel, Confusions, estimate_channel
+from hybridocr.smt.decoder import Decoder, load_decoder
+
+FORMAT_VERSION = 1
+PARTS = ("lexicons", "lm", "moses-configs")
+# Confusions belong to the script and the engine, so a language without a model borrows these.
+_LENDER = "nl"
+
+
+@dataclass
+class Manifest:
+    format_version: int = FORMAT_VERSION
+    sources: list[str] = field(default_factory=list)  # word counts, in lexicons/
+    word_models: dict[str, list[str]] = field(default_factory=dict)  # in lm/, each with the sources of its text
+    made: list[dict[str, Any]] = field(default_factory=list)  # how, one entry a training run
+
+    def write(self, path: Path) -> None:
+        path.write_text(json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class ModelPaths:
+    root: Path
+    lang: str
+
+    def lexicon(self, name: str) -> Path:
+        return self.root / "lexicons" / self.lang / name
+
+    def lm(self, name: str) -> Path:
+        return self.root / "lm" / self.lang / name
+
+    def config(self, name: str) -> Path:
+        return self.root / "moses-configs" / self.lang / name
+
+    def files(self) -> list[Path]:
+        return sorted(file for part in PARTS for file in (self.root / part / self.lang).glob("*") if file.is_file())
+
+
+LANGUAGE_FILE, MANIFEST, CONFUSIONS, MOSES_INI = "language.toml", "manifest.json", "confusions.tsv.gz", "moses.ini"
+GATES = ("gate-right.txt.gz", "gate-harm.txt.gz")
+
+
+class Model:
+    """With no manifest, this is the stand-in for a language without a model: word frequencies and a channel."""
+
+    def __init__(self, paths: ModelPaths, manifest: Manifest | None) -> None:
+        self.paths = paths
+        self.lang = paths.lang
+        self.is_trained = manifest is not None
+        self.manifest = manifest or Manifest()
+
+    @cached_property
+    def language(self) -> Language:
+        file = self.paths.lexicon(LANGUAGE_FILE)
+        return read_language(self.lang, file) if self.is_trained or file.exists() else Language(self.lang)
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        index = load_index(self.language, [self.paths.lexicon(name) for name in self.manifest.sources])
+        return Lexicon(self.language, index, self.characters if self.is_trained else None)
+
+    @cached_property
+    def confusions(self) -> Confusions:
+        return Confusions.read((self.paths if self.is_trained else ModelPaths(BUILT_IN, _LENDER)).config(CONFUSIONS))
+
+    @cached_property
+    def channel(self) -> Channel:
+        return estimate_channel(self.confusions)
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        return load_decoder(self.paths.config(MOSES_INI))
+
+    @property
+    def characters(self) -> CharacterModel:
+        return self.decoder.characters
+
+    @cached_property
+    def word_models(self) -> list[WordModel]:
+        return [WordModel(self.paths.lm(name)) for name in self.manifest.word_models]
+
+    @cached_property
+    def gates(self) -> list[Trees]:
+        return [load_trees(self.paths.config(name)) for name in GATES]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        with reading(self.paths.root):
+            return digest(self.paths.files(), self.lang)
+
+
+def model_languages(folder: Path | None = None) -> list[str]:
+    """The languages that a model folder has, or the built-in one."""
+    root = folder or BUILT_IN
+    found = sorted(file.parent.name for file in root.glob(f"moses-configs/*/{MANIFEST}"))
+    if folder and not found:
+        cause = f"it has no moses-configs/LANG/{MANIFEST}" if folder.exists() else "there is no such folder"
+        raise HybridOCRError(f"{folder}: not a model, as {cause}. Name a folder that `hybridocr train` wrote.")
+    return found
+
+
+def load_model(lang: str, folder: Path | None = None, *, has_word_list: bool = False) -> Model:
+    available = model_languages(folder)
+    if lang in available:
+        return open_model(ModelPaths(folder, lang)) if folder else _built_in(lang)
+    if folder:
+        raise HybridOCRError(
+            f"{folder}: this model is for {', '.join(available)}, not {lang}. Change --lang or --model."
+        )
+    if lang.isalnum() and (has_word_list or lang in known_languages()):
+        return Model(ModelPaths(BUILT_IN, lang), None)
+    raise HybridOCRError(
+        f"The language {lang!r} is unknown. There are models for {', '.join(available)}, and word frequencies for "
+        f"{', '.join(sorted(set(known_languages()) - set(available)))}. For any other, give a word list with --lexicon."
+    )
+
+
+@cache
+def _built_in(lang: str) -> Model:
+    return open_model(ModelPaths(BUILT_IN, lang))
+
+
+def open_model(paths: ModelPaths) -> Model:
+    file = paths.config(MANIFEST)
+    text = read_packed(file)
+    with reading(file):
+        fields = json.loads(text)
+        if fields["format_version"] > FORMAT_VERSION:
+            raise HybridOCRError(
+                f"{file}: the model has format {fields['format_version']}, and this release reads up to "
+                f"{FORMAT_VERSION}. Upgrade hybridocr."
+            )
+        manifest = Manifest(**fields)
+        for name, sources in dict(manifest.word_models).items():
+            if not set(sources) <= set(manifest.sources):
+                raise ValueError(f"{name} names a source that the model lacks")
+    return Model(paths, manifest)

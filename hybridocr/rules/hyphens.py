@@ -1,0 +1,106 @@
+"""Finds words broken at a line end, and tells the typesetter's hyphens from the author's."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import regex
+
+from hybridocr.lexicon.lexicon import Lexicon
+from hybridocr.rules.gaps import line_breaks
+from hybridocr.tokens import HYPHENS, plain
+
+_BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\d])[{HYPHENS}=]{{1,2}}+(\s*+)(?=\p{{L}})")
+_HEAD = regex.compile(r"(?r)[\p{L}\p{M}\d]{1,40}")
+_TAIL = regex.compile(r"[\p{L}\p{M}]{1,40}")
+_WORDS = regex.compile(r"\p{L}+(?:-\p{L}+)?")
+_REAL_HYPHENS = "-‐‑⸗"
+# A text with this many hyphens inside words was reflowed with its line-end hyphens left in, and means to keep them.
+_REFLOWED_COUNT, _REFLOWED_SHARE = 3, 0.004
+
+
+class Break(NamedTuple):
+    """The span that parts a word. A real hyphen lies before it, a typesetter's inside."""
+
+    start: int
+    end: int
+    space: int  # where the white space in the span begins
+    may_close: bool
+
+
+def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
+    """The breaks, and the positions of hyphens that wait for a later word, as in "pre- and postwar"."""
+    language = lexicon.language
+    seen: Counter[str] = Counter()
+    breaks, inner, suspended = [], [], []
+    for match in _BREAK.finditer(text):
+        start, space, end = match.start(), match.start(1), match.end()
+        mark, lines = text[start:space], line_breaks(match[1])
+        head = plain(_HEAD.match(text, max(start - 40, 0), start)[0])
+        tail = plain(_TAIL.match(text, end)[0])
+        whole = lexicon.word(head + tail)
+        if mark == "--" or ("=" in mark and not (lines and whole.listed)):
+            continue
+        if space == end:
+            if mark in "¬\u00ad":
+                breaks.append(Break(start, end, space, True))
+            elif tail.islower() and whole.listed and not _both_words(head, tail, lexicon):
+                inner.append(Break(start, end, space, False))
+            continue
+        if not seen:
+            seen.update(_WORDS.findall(plain(text).lower()))
+        if tail in language.conjunctions and mark[0] in _REAL_HYPHENS and _is_suspended(head, tail, lexicon):
+            suspended.append(start - 1)
+        elif not lines:  # Reflowed text, or a dash set close: only a repair makes it certain.
+            if tail.islower() or (whole.listed and head.isupper()):
+                certain = whole.listed and not _both_words(head, tail, lexicon)
+                if whole.accepted or not _both_words(head, tail, lexicon):
+                    breaks.append(Break(start, end, space, certain))
+        elif lines > 1 and not (tail.islower() or (whole.listed and tail.isupper())):
+            continue
+        elif _is_real(head, tail, text[start - len(head) - 1 : start - len(head)], lexicon, seen):
+            if mark[0] in _REAL_HYPHENS:
+                breaks.append(Break(start + 1, end, space, True))
+            else:  # Nothing can stay as the hyphen, so the break does.
+                suspended.append(start - 1)
+        else:
+            breaks.append(Break(start, end, space, True))
+    if len(inner) >= max(_REFLOWED_COUNT, _REFLOWED_SHARE * text.count(" ")):
+        breaks = sorted(breaks + inner)
+    return breaks, suspended
+
+
+def _both_words(head: str, tail: str, lexicon: Lexicon) -> bool:
+    return all(len(part) > 1 and (word := lexicon.word(part)).valid and word.typical > 2e-6 for part in (head, tail))
+
+
+def _is_suspended(head: str, conjunction: str, lexicon: Lexicon) -> bool:
+    whole = lexicon.word(head + conjunction)
+    # Typesetters move a consonant with the next syllable, so after one, a word that begins with a vowel is no syllable.
+    if conjunction[0] in "aeou" and head[-1] not in "aeiouwy":
+        return lexicon.word(head).accepted or not whole.listed
+    return not whole.listed or (lexicon.word(head).listed and whole.typical < 1e-6)
+
+
+def _is_real(head: str, tail: str, before: str, lexicon: Lexicon, seen: Counter[str]) -> bool:
+    closed, hyphenated = lexicon.word(head + tail), lexicon.word(f"{head}-{tail}")
+    if head[-1].isdigit():
+        return True
+    if tail[0].isupper() and not head.isupper():
+        return not lexicon.word(head + tail.lower()).listed or _both_words(head, tail, lexicon)
+    if seen[closed.form] != seen[hyphenated.form]:
+        return seen[hyphenated.form] > seen[closed.form]
+    if closed.listed or hyphenated.listed:
+        return hyphenated.typical > closed.typical or not closed.listed
+    language = lexicon.language
+    if not (lexicon.word(head).listed and lexicon.word(tail).accepted and len(tail) > 1):
+        return False
+    if head.lower() in language.hyphenated_prefixes or (head[-1] + tail[0]) in language.hyphen_between:
+        return len(tail) > 3
+    if language.compounds:
+        return before == "-" and _both_words(head, tail, lexicon)
+    return (
+        _both_words(head, tail, lexicon)
+        and closed.typical < 1e-8
+        and not closed.formed
+        and min(len(head), len(tail)) > 2
+    )

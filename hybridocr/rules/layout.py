@@ -1,0 +1,69 @@
+"""From a document's lines and pages to running text, and from edits of that text back to the document."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+from hybridocr.document import Document, Edit, Span
+from hybridocr.lexicon.lexicon import Lexicon
+from hybridocr.options import Options
+from hybridocr.rules.gaps import rewrite_gaps
+from hybridocr.rules.hyphens import find_breaks
+from hybridocr.rules.pages import find_furniture
+from hybridocr.rules.units import Units
+from hybridocr.rules.working_text import WorkingText, mask
+
+
+class Layout:
+    def __init__(self, document: Document, lexicon: Lexicon, options: Options) -> None:
+        text, is_free = document.text, not document.fixed_layout
+        protected = sorted(document.protected)
+        self._protected = _Spans(protected)
+        masked = mask(text, find_furniture(text)) if options.runs("pages") else text
+        breaks, suspended = find_breaks(masked, lexicon)
+        self._working = working = WorkingText(text, masked, breaks)
+        self._closes_breaks = is_free and options.runs("hyphens") and not options.keep_hyphens
+        self._gaps: list[Edit] = []
+        if is_free and (options.preset == "novel" or options.reflow):
+            gaps = rewrite_gaps(text, masked, drop_furniture=options.preset == "novel", reflow=options.reflow)
+            self._gaps = [gap for gap in gaps if not self._protected.touch(gap)]
+        self._breaks = _Spans([(cut.start, cut.end) for cut in breaks])
+        self.units = Units(working.text)
+        frozen = [*protected, *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
+        self.units.freeze((working.from_original(start), working.from_original(end)) for start, end in frozen)
+
+    def to_original(self, edits: Iterable[Edit], doubts: Iterable[Edit]) -> tuple[list[Edit], list[Edit]]:
+        working, ordered = self._working, _in_order(edits)
+        found = working.closing_breaks(ordered, self._gaps) if self._closes_breaks else map(working.in_place, ordered)
+        placed = _apart(edit for edit in found if edit.before != edit.after and not self._protected.touch(edit))
+        taken = _Spans([(edit.start, edit.end) for edit in placed])
+        # White space inside a break that stays is part of that break.
+        gaps = [
+            gap for gap in self._gaps if not taken.touch(gap) and (gap.stage == "pages" or not self._breaks.touch(gap))
+        ]
+        left = (replace(doubt, after=doubt.before) for doubt in map(working.in_place, _in_order(doubts)))
+        return _in_order(placed + gaps), [doubt for doubt in left if not taken.touch(doubt)]
+
+
+class _Spans:
+    def __init__(self, spans: Sequence[Span]) -> None:
+        self._starts = [start for start, _ in spans]
+        self._reach = list(accumulate((end for _, end in spans), max))
+
+    def touch(self, edit: Edit) -> bool:
+        before = bisect_left(self._starts, edit.end)
+        return before > 0 and self._reach[before - 1] > edit.start
+
+
+def _in_order(edits: Iterable[Edit]) -> list[Edit]:
+    return sorted(edits, key=lambda edit: (edit.start, edit.end))
+
+
+def _apart(edits: Iterable[Edit]) -> list[Edit]:
+    """A moved line break and a deleted token may claim the same space; the first has it."""
+    kept: list[Edit] = []
+    for edit in edits:
+        if not kept or edit.start >= kept[-1].end:
+            kept.append(edit)
+    return kept

@@ -1,0 +1,65 @@
+"""Misreads that their shape gives away: letters in numbers, and closing quotes read as something else."""
+
+import re
+from collections.abc import Iterator
+
+from hybridocr.document import Edit
+from hybridocr.lexicon.lexicon import Lexicon
+from hybridocr.rules.units import ATTACHED, BLOCK, Units
+
+_CONFIDENCE = 0.9
+_AS_DIGITS = str.maketrans("oOlIiS", "001118")
+# A final l, s or single o is left alone: pounds, shillings, and the o of 4o and 1o.
+_NUMBER = re.compile(
+    r"[1-9]\d*(?:[oO]+\d+|[oO]{2,})[\doO]*(?:[.,][\doO]{2,3})*"
+    r"|[1-9]\d*(?:[.,](?=[\doO]*\d|[oO]{2})[\doO]{2,3})+"
+    r"|[1-9]\d{2,}[oO]|[2-9]\d[oO]|[3-9]O"
+    r"|[1-9]\d*[lI]\d+|[lIi][5-9][\doO]{2}|[1lIi]S\d\d"
+)
+_CLOSING = {"‘": "’", "“": "”", "„": "”", "«": "»"}
+_QUOTE_END = re.compile(r"(.*[^\W\d])([,.!?]?)5")
+_LONGEST_QUOTATION = 150
+
+
+def repair_numbers(units: Units) -> Iterator[Edit]:
+    for at, text in enumerate(units.texts):
+        if not text.isalpha() and _NUMBER.fullmatch(text) and units.is_free(at, at + 1):
+            if (digits := text.translate(_AS_DIGITS)) != text:
+                yield units.edit(at, at + 1, digits, "punctuation", _CONFIDENCE)
+
+
+def repair_closing_quotes(units: Units, lexicon: Lexicon) -> Iterator[Edit]:
+    """A / or 5 that ends a word, inside a quotation that nothing else closes."""
+    texts, gaps = units.texts, units.gaps
+    if texts.count("/") > 3 + len(texts) / 100:  # blackletter's comma
+        return
+    for at, text in enumerate(texts):
+        if text[-1] not in "/5" or gaps[at + 1] == ATTACHED or units.frozen[at]:
+            continue
+        if text in "/5" and gaps[at] == ATTACHED and not texts[at - 1][-1].isdigit():
+            kept = "," if text == "/" and units.is_word[at - 1] and texts[at + 1 : at + 2] > ["`"] else ""
+        elif (end := _QUOTE_END.fullmatch(text)) and len(end[1]) > 1 and lexicon.accepts(end[1]):
+            kept = end[1] + end[2]
+        else:
+            continue
+        if closing := _missing_quote(units, at):
+            yield units.edit(at, at + 1, kept + closing, "punctuation", _CONFIDENCE)
+
+
+def _missing_quote(units: Units, at: int) -> str | None:
+    def quotes(places: range) -> Iterator[tuple[str, bool]]:
+        """Each quote up to the block's edge, and whether it opens."""
+        for place in places:
+            mark = units.text[units.starts[place] : units.ends[place]]
+            opens = units.gaps[place] != ATTACHED and units.gaps[place + 1] == ATTACHED
+            is_elision = opens and mark in "’'" and len(units.texts[place + 1]) == 1
+            if mark in "‘’“”„«»\"'" and not is_elision:
+                yield mark, opens
+            if units.gaps[place + (places.step > 0)] == BLOCK:
+                return
+
+    opening, opens = next(quotes(range(at - 1, max(at - _LONGEST_QUOTATION, -1), -1)), ("", False))
+    _, next_opens = next(quotes(range(at + 1, min(at + _LONGEST_QUOTATION, len(units)))), ("", True))
+    if not (opens and next_opens):
+        return None
+    return "“" if opening == "„" and "“" in units.text[:20_000] else _CLOSING.get(opening, opening)
