@@ -1,0 +1,99 @@
+"""A model folder under construction."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hybridocr.builtin_files import BUILT_IN
+from hybridocr.lexicon.counts import write_counts
+from hybridocr.model import (
+    CONFUSIONS,
+    GATES,
+    LANGUAGE_FILE,
+    MANIFEST,
+    MOSES_INI,
+    Manifest,
+    Model,
+    ModelPaths,
+    open_model,
+)
+from hybridocr.ngram.words import unigrams_path
+from hybridocr.packed import write_packed
+from hybridocr.smt.moses_ini import MosesConfig, read_moses_ini
+from hybridocr.smt.phrase_table import write_phrase_table
+from hybridocr.training.confusions import Lessons, phrase_table
+from hybridocr.training.corpus import Statistics
+
+_PHRASE_TABLE = "phrase-table.gz"
+_NEW_MODEL_WEIGHT = 0.3
+
+
+class Draft:
+    def __init__(self, paths: ModelPaths, manifest: Manifest, config: MosesConfig) -> None:
+        self.paths, self.manifest, self.config = paths, manifest, config
+
+    @classmethod
+    def empty(cls, root: Path, lang: str) -> "Draft":
+        paths, language = ModelPaths(root, lang), ModelPaths(BUILT_IN, lang).lexicon(LANGUAGE_FILE)
+        rules = language.read_text(encoding="utf-8") if language.exists() else f'name = "{lang}"\n'
+        write_packed(paths.lexicon(LANGUAGE_FILE), rules)
+        return cls(paths, Manifest(), MosesConfig(paths.config(_PHRASE_TABLE), (), language_weights=()))
+
+    @classmethod
+    def of(cls, model: Model) -> "Draft":
+        return cls(model.paths, model.manifest, read_moses_ini(model.paths.config(MOSES_INI)))
+
+    def copy(self, root: Path) -> "Draft":
+        paths = replace(self.paths, root=root)
+        for file in self.paths.files():
+            target = root / file.relative_to(self.paths.root)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, target)
+        old = self.manifest
+        manifest = replace(old, sources=[*old.sources], word_models={**old.word_models}, made=[*old.made])
+        models = tuple(paths.lm(file.name) for file in self.config.language_models)
+        return Draft(
+            paths, manifest, replace(self.config, phrase_table=paths.config(_PHRASE_TABLE), language_models=models)
+        )
+
+    def add_text(self, statistics: Statistics, names: Sequence[str]) -> None:
+        """The word counts of some sources, and a word and a character model of them together."""
+        number = len(self.manifest.word_models) + 1
+        sources = [f"{len(self.manifest.sources) + at}-{name}.tsv.xz" for at, name in enumerate(names, 1)]
+        for source, counts in zip(sources, statistics.counts, strict=True):
+            write_counts(self.paths.lexicon(source), counts)
+        words, characters = self.paths.lm(f"words-{number}.arpa.xz"), self.paths.lm(f"characters-{number}.arpa.gz")
+        write_packed(words, statistics.word_arpa)
+        write_packed(unigrams_path(words), "".join(f"{token}\t{n}\n" for token, n in statistics.unigrams.items()))
+        write_packed(characters, statistics.character_arpa)
+        self.manifest.sources += sources
+        self.manifest.word_models[words.name] = sources
+        earlier = self.config.language_weights
+        total = sum(earlier) or 0.5
+        weights = (
+            *(weight * (1 - _NEW_MODEL_WEIGHT) for weight in earlier),
+            total * (_NEW_MODEL_WEIGHT if earlier else 1),
+        )
+        self.config = replace(
+            self.config, language_models=(*self.config.language_models, characters), language_weights=weights
+        )
+
+    def set_lessons(self, lessons: Lessons) -> None:
+        lessons.confusions.write(self.paths.config(CONFUSIONS))
+        write_phrase_table(self.config.phrase_table, phrase_table(lessons))
+
+    def use_weights(self, tuned: MosesConfig) -> None:
+        if len(tuned.language_weights) == len(self.config.language_weights):
+            self.config = replace(
+                tuned, phrase_table=self.config.phrase_table, language_models=self.config.language_models
+            )
+
+    def use_gates(self, source: ModelPaths) -> None:
+        for name in GATES:
+            shutil.copyfile(source.config(name), self.paths.config(name))
+
+    def save(self) -> Model:
+        self.config.write(self.paths.config(MOSES_INI))
+        self.manifest.write(self.paths.config(MANIFEST))
+        return open_model(self.paths)

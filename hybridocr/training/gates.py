@@ -1,0 +1,93 @@
+"""Trains the gate on candidates from models that have not seen the text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybridocr.cascade import Cascade
+from hybridocr.decide.features import FEATURES, shortlist
+from hybridocr.document import Document
+from hybridocr.errors import HybridOCRError
+from hybridocr.model import GATES, Model, ModelPaths
+from hybridocr.options import Options
+from hybridocr.packed import read_packed, write_packed
+from hybridocr.protection import Protection
+from hybridocr.training.labels import HARMFUL, RIGHT, UNKNOWN, label
+from hybridocr.training.pairs import Pair
+
+# The gate must also judge without some stages, so every so many documents it is shown the same text without them.
+_REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
+_REDUCED_EVERY = 7
+_FEWEST_ROWS = 400
+_SAMPLED_WEIGHT = 0.5
+
+
+@dataclass
+class Rows:
+    features: np.ndarray
+    labels: np.ndarray
+    sampled: bool
+
+
+def make_rows(model: Model, pairs: Sequence[Pair]) -> list[Rows]:
+    cascades = {options: Cascade(model, options, Protection(options)) for options in (Options(), *_REDUCED)}
+    rows = []
+    for number, pair in enumerate(pairs):
+        turn, place = divmod(number, _REDUCED_EVERY)
+        for options in [Options(), *([_REDUCED[turn % len(_REDUCED)]] if place == 0 else [])]:
+            evidence = cascades[options].read(Document(pair.ocr))[2]
+            candidates, features = shortlist(evidence)
+            labels = label(evidence.units, candidates, pair.truth)
+            rows.append(Rows(features[labels != UNKNOWN], labels[labels != UNKNOWN], pair.sampled))
+    return rows
+
+
+def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, seed: int) -> None:
+    """Adds trees to those of the starting model, so that a small training set only refines it."""
+    lightgbm = _import_lightgbm()
+    features, labels = np.concatenate([part.features for part in rows]), np.concatenate([part.labels for part in rows])
+    weights = np.concatenate([np.full(len(part.labels), _SAMPLED_WEIGHT if part.sampled else 1.0) for part in rows])
+    enough = len(labels) >= _FEWEST_ROWS and {RIGHT, HARMFUL} <= set(labels.tolist())
+    if not (enough or start):
+        raise HybridOCRError(
+            f"The training data gives only {len(labels)} doubtful words to learn from. "
+            "Give more, or leave out --from-scratch to build on the built-in model."
+        )
+    for name, wanted in zip(GATES, (RIGHT, HARMFUL), strict=True):
+        text = read_packed(start.paths.config(name)) if start else None
+        if enough:
+            earlier = lightgbm.Booster(model_str=text) if text else None
+            names = earlier.feature_name() if earlier else list(FEATURES)
+            columns = features[:, [FEATURES.index(feature) for feature in names]]
+            data = lightgbm.Dataset(columns, labels == wanted, weight=weights, feature_name=names)
+            settings = {
+                "objective": "binary",
+                "learning_rate": 0.06,
+                "num_leaves": 48 if len(labels) > 20_000 else 12,
+                "min_data_in_leaf": 40,
+                "feature_fraction": 0.35,
+                "lambda_l2": 10.0,
+                "max_bin": 127,
+                "use_missing": False,
+                "deterministic": True,
+                "force_col_wise": True,
+                "num_threads": 1,  # OpenMP threads spin on a busy machine, and take many times as long
+                "seed": seed,
+                "verbose": -1,
+            }
+            rounds = min(int(len(labels) ** 0.5 * (0.5 if earlier else 1.5)), 220 if earlier else 350)
+            text = lightgbm.train(settings, data, rounds, init_model=earlier).model_to_string()
+            text = text.partition("end of trees")[0] + "end of trees\n"  # the rest lists this machine's settings
+        write_packed(paths.config(name), text or "")
+
+
+def _import_lightgbm():  # type: ignore[no-untyped-def]
+    try:
+        import lightgbm
+    except OSError as error:
+        raise HybridOCRError(
+            f"LightGBM, which trains the gate, cannot start ({error}). "
+            "Install OpenMP: `apt-get install libgomp1`, or `brew install libomp`."
+        ) from None
+    return lightgbm

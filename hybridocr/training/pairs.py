@@ -1,0 +1,83 @@
+"""OCR beside its ground truth, lined up character by character."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from hybridocr.tokens import DASHES, QUOTES
+from hybridocr.training.corpus import running_text
+
+# One character for one, so that offsets hold.
+_STYLES = str.maketrans(dict.fromkeys(QUOTES, "'") | dict.fromkeys(DASHES, "-"))
+_LOOSE_MARK = re.compile(r" (?=[.,;:!?)])")
+_LONGEST_CHUNK = 40
+
+
+@dataclass
+class Pair:
+    name: str
+    ocr: str
+    truth: str
+    # Its truth is part of the clean text, so it teaches confusions but no words.
+    drawn_from_text: bool = False
+    # Its errors were sampled from the confusions, so it teaches only the gate.
+    sampled: bool = False
+
+    @property
+    def words(self) -> int:
+        return len(self.truth.split())
+
+
+def project(ocr: str, truth: str) -> tuple[np.ndarray, np.ndarray]:
+    """For each offset in the OCR, the offset in the truth, and whether the characters there agree."""
+    offsets, agrees = np.full(len(ocr) + 1, len(truth)), np.zeros(len(ocr) + 1, bool)
+    blocks = Levenshtein.opcodes(ocr.translate(_STYLES), truth.translate(_STYLES), score_hint=64)
+    for tag, start, end, truth_start, _ in blocks.as_list():
+        offsets[start:end] = truth_start if tag == "delete" else np.arange(truth_start, truth_start + end - start)
+        agrees[start:end] = tag == "equal"
+    return offsets, agrees
+
+
+def chunks(pair: Pair, frequencies: Mapping[str, float]) -> Counter[tuple[str, str]]:
+    """How often each word, or few words, was read in each way: (read, printed)."""
+    ocr, truth = (_LOOSE_MARK.sub("", " ".join(running_text(text).split())) + " " for text in (pair.ocr, pair.truth))
+    offsets, agrees = project(ocr, truth)
+    printed = list(truth)
+    for match in re.finditer(f"[-{re.escape(QUOTES + DASHES)}]", ocr):  # the transcriber's style is no misreading
+        if agrees[match.start()]:
+            printed[offsets[match.start()]] = match[0]
+    truth = "".join(printed)
+    found: Counter[tuple[str, str]] = Counter()
+    start = truth_start = 0
+    for match in re.finditer(" ", ocr):
+        if agrees[end := match.start()]:
+            found[ocr[start:end], truth[truth_start : offsets[end]]] += 1
+            start, truth_start = end + 1, offsets[end] + 1
+    return Counter({chunk: count for chunk, count in found.items() if _is_credible(*chunk, frequencies)})
+
+
+def _is_credible(read: str, printed: str, frequencies: Mapping[str, float]) -> bool:
+    """Not where the texts differ altogether, and not the transcription's own slips."""
+    if read == printed:
+        return len(read) <= _LONGEST_CHUNK
+    distance = Levenshtein.distance(read, printed)
+    if max(len(read), len(printed)) > _LONGEST_CHUNK or distance > 1 + 0.55 * len(printed):
+        return False
+    if abs(len(read) - len(printed)) > 4 or (distance > 2 and read.lower() == printed.lower()):
+        return False
+    seen, meant = (frequencies.get(text.strip(".,;:!?").lower(), 0.0) for text in (read, printed))
+    return not (len(read) > 3 and seen > 2e-5 and meant < 1e-7 and " " not in printed)
+
+
+def cut(pair: Pair, pieces: int) -> Iterator[Pair]:
+    """Pieces of about the same size, so that one book can be cross-validated."""
+    offsets, agrees = project(pair.ocr.replace("\n", " "), pair.truth.replace("\n", " "))
+    spaces = [match.start() for match in re.finditer(r"(?<=[\w.,])\s", pair.ocr) if agrees[match.start()]]
+    ends = sorted({spaces[len(spaces) * piece // pieces] for piece in range(1, pieces) if spaces} | {len(pair.ocr)})
+    for number, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+        truth = pair.truth[offsets[start] if start else 0 : offsets[end]]
+        yield Pair(f"{pair.name}#{number}", pair.ocr[start:end], truth, pair.drawn_from_text, pair.sampled)

@@ -1,0 +1,57 @@
+"""Passages of clean text, set in lines and sprinkled with errors, to show the gate what real pairs lack.
+
+Most of all that is text with few errors or none, in which an unknown word is right.
+"""
+
+import math
+import random
+import re
+from collections.abc import Iterator, Sequence
+
+from hybridocr.synth.noise import NoiseEngine
+from hybridocr.training.corpus import running_text
+from hybridocr.training.pairs import Pair
+
+_LENGTHS = (12, 12, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2500)
+_CLEAN_SHARE = 0.35
+_LEAST_NOISE, _MOST_NOISE = 0.002, 0.13
+_SENTENCE_START = re.compile(r"(?<=[.!?] )\W?[A-Z]")
+_SYLLABLE = re.compile(
+    r"(?<=\w[aeiouy])(?=[^\W\daeiouy][aeiouy]\w)|(?<=[aeiouy][^\W\daeiouy])(?=[^\W\daeiouyh][aeiouy]\w)"
+)
+
+
+def draw_passages(text: str, words: float, choose: random.Random) -> Iterator[str]:
+    """Passages of about this many words in all, on average."""
+    expected = words / (sum(_LENGTHS) / len(_LENGTHS))
+    for _ in range(int(expected + choose.random())):
+        size = 6 * choose.choice(_LENGTHS)
+        start = choose.randrange(max(len(text) - size, 1))
+        stretch = " ".join(running_text(text[start : start + size + 600]).split())
+        first = _SENTENCE_START.search(stretch, 0, 300)
+        last = _SENTENCE_START.search(stretch, (first.start() if first else 0) + size)
+        if first and last and size < len(text) / 4:
+            yield stretch[first.start() : last.start() - 1]
+
+
+def noisy_pairs(passages: Sequence[str], engine: NoiseEngine, choose: random.Random) -> Iterator[Pair]:
+    for number, passage in enumerate(passages):
+        clean = choose.random() < _CLEAN_SHARE
+        cer = 0.0 if clean else math.exp(choose.uniform(math.log(_LEAST_NOISE), math.log(_MOST_NOISE)))
+        cer = max(cer, 1.2 / len(passage)) if cer else 0.0
+        page = _in_lines(passage, choose.randint(38, 72)) if choose.random() < 0.6 else passage
+        yield Pair(f"passage {number}", engine.corrupt(page, cer, choose.getrandbits(32)), passage, True, True)
+
+
+def _in_lines(text: str, width: int) -> str:
+    lines = [""]
+    for word in text.split():
+        room = width - len(lines[-1])
+        if len(word) < room:
+            lines[-1] += f" {word}"
+            continue
+        cuts = [match.start() for match in _SYLLABLE.finditer(word) if match.start() < room] if word.isalpha() else []
+        if cuts:
+            lines[-1] += f" {word[: cuts[-1]]}-"
+        lines.append(word[cuts[-1] :] if cuts else word)
+    return "\n".join(line.strip() for line in lines)

@@ -1,0 +1,218 @@
+"""Trains a model from pairs, clean text, or both."""
+
+import random
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.files import find_texts, plain_text
+from hybridocr.lexicon.index import web_frequencies
+from hybridocr.lexicon.language import Language, read_language
+from hybridocr.model import LANGUAGE_FILE, ModelPaths, open_model
+from hybridocr.progress import notify, track
+from hybridocr.smt.moses_ini import MosesConfig
+from hybridocr.synth.noise import NoiseEngine
+from hybridocr.training.confusions import Lessons, learn, segment, weighted
+from hybridocr.training.corpus import Corpus
+from hybridocr.training.draft import Draft
+from hybridocr.training.gates import Rows, make_rows, train_gates
+from hybridocr.training.pairs import Pair, chunks, cut
+from hybridocr.training.passages import draw_passages, noisy_pairs
+from hybridocr.training.plan import Plan, inherited_lessons
+from hybridocr.training.report import Report, compare
+from hybridocr.training.tuning import tune_weights
+
+FOLDS = 4
+MOST_NGRAMS = 2_200_000
+_FEWEST_DOCUMENTS, _LONGEST_DOCUMENT = 12, 40_000
+_PASSAGE_SHARE, _MOST_PASSAGE_WORDS = 0.06, 300_000
+_MOST_GATE_WORDS, _CLEAN_EVERY = 600_000, 8
+_HELD_BACK_SHARE, _MOST_HELD_BACK = 0.08, 25_000
+_FEWEST_TUNING_WORDS, _MOST_TUNING_WORDS = 300, 2500
+
+
+@dataclass
+class Fold:
+    """Some of the pairs, and a model that knows only the others."""
+
+    pairs: list[Pair]
+    draft: Draft
+    lessons: Lessons
+
+
+def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -> tuple[Draft, Report]:
+    choose = random.Random(plan.seed)
+    common = Draft.of(plan.base).copy(scratch / "common") if plan.base else Draft.empty(scratch / "common", plan.lang)
+    language = read_language(plan.lang, common.paths.lexicon(LANGUAGE_FILE))
+    pairs = _documents(pairs)
+    passages = add_clean_text(common, plan.texts, language, pairs, choose)
+
+    notify("Learning the confusions.")
+    inherited = inherited_lessons(plan)
+    groups = _deal(pairs, choose)
+    folds, counted = _folds(common, groups, inherited, language, scratch)
+    draft = _complete(common.copy(root), pairs, [inherited, *(fold.lessons for fold in folds)], language)
+    if tuned := _tune(folds[0], counted, choose):
+        for each in draft, *(fold.draft for fold in folds):
+            each.use_weights(tuned)
+    model = draft.save()
+
+    notify("Training the gate.")
+    held_back = _hold_back(folds[0].pairs, sum(pair.words for pair in pairs))
+    sampled = list(noisy_pairs(passages, NoiseEngine(model.confusions), choose))
+    rows = _gate_rows(folds, sampled, plan.jobs)
+    train_gates(rows, draft.paths, plan.base or plan.lender, plan.seed)
+
+    notify("Measuring on the data that was held back.")
+    folds[0].draft.use_gates(draft.paths)
+    return draft, compare(held_back, open_model(folds[0].draft.paths), plan.base)
+
+
+def add_clean_text(
+    draft: Draft, texts: Sequence[Path], language: Language, pairs: Sequence[Pair], choose: random.Random
+) -> list[str]:
+    """Adds each path as a source. Returns passages that were kept out of it, and marks the pairs that were in it."""
+    if not texts:
+        return []
+    notify("Counting the clean text.")
+    corpus, passages = Corpus(), []
+    for source, path in enumerate(texts):
+        files = find_texts(path)
+        size = sum(file.stat().st_size for file in files) or 1
+        for file in track(files, f"Reading {path.name}"):
+            corpus.add(source, text := plain_text(file))
+            share = _MOST_PASSAGE_WORDS / len(texts) * file.stat().st_size / size
+            passages += draw_passages(text, min(share, _PASSAGE_SHARE * len(text) / 6), choose)
+    drawn, unseen = corpus.withhold([*(pair.truth for pair in pairs), *passages])
+    for pair, is_drawn in zip(pairs, drawn, strict=False):
+        pair.drawn_from_text = is_drawn
+    if sum(len(tokens) for _, tokens in corpus.documents) < sum(pair.words for pair in pairs if pair.drawn_from_text):
+        # The pairs took most of a small text, so they have to teach its words.
+        for pair in pairs:
+            pair.drawn_from_text = False
+    names = [re.sub(r"\W+", "-", path.name.split(".")[0], flags=re.ASCII).strip("-") or "text" for path in texts]
+    draft.add_text(corpus.statistics(language, len(texts), MOST_NGRAMS, unseen=unseen), names)
+    return passages
+
+
+def _documents(pairs: list[Pair]) -> list[Pair]:
+    """Enough documents to cross-validate, and none too long to read at once."""
+    longest = max(min(sum(pair.words for pair in pairs) // _FEWEST_DOCUMENTS, _LONGEST_DOCUMENT), 20)
+    if len(pairs) >= _FEWEST_DOCUMENTS:
+        longest = _LONGEST_DOCUMENT
+    return [
+        piece for pair in pairs for piece in (cut(pair, pair.words // longest + 1) if pair.words > longest else [pair])
+    ]
+
+
+def _deal(pairs: list[Pair], choose: random.Random) -> list[list[Pair]]:
+    groups: list[list[Pair]] = [[] for _ in range(FOLDS)]
+    sizes = [0] * FOLDS
+    for pair in sorted(pairs, key=lambda pair: -pair.words):
+        smallest = sizes.index(min(sizes))
+        groups[smallest].append(pair)
+        sizes[smallest] += pair.words
+    for group in groups:
+        choose.shuffle(group)
+    return groups
+
+
+def _folds(
+    common: Draft, groups: list[list[Pair]], inherited: Lessons, language: Language, scratch: Path
+) -> tuple[list[Fold], Mapping[tuple[str, str], float]]:
+    """The folds, and the first one's chunks."""
+    frequencies = web_frequencies(language.code)
+    counted: list[dict[tuple[str, str], float]] = [defaultdict(float) for _ in groups]
+    everything: dict[tuple[str, str], float] = defaultdict(float)
+    for group, counts in zip(groups, counted, strict=True):
+        for pair in group:
+            for chunk, count in weighted(chunks(pair, frequencies)).items():
+                counts[chunk] += count
+                everything[chunk] += count
+    segments = segment(everything, inherited.confusions)
+    if not segments and not inherited.errors:
+        raise HybridOCRError(
+            "The OCR and the ground truth are the same, so there is nothing to learn. Check --ocr and --gt."
+        )
+    lessons = [learn(counts, segments) for counts in counted]
+    folds = []
+    for number in track(range(len(groups)), "Cross-validation models"):
+        others = [at for at in range(len(groups)) if at != number]
+        draft = common.copy(scratch / f"fold-{number}")
+        _complete(
+            draft,
+            [pair for at in others for pair in groups[at]],
+            [inherited, *(lessons[at] for at in others)],
+            language,
+        )
+        folds.append(Fold(groups[number], draft, lessons[number]))
+    return folds, counted[0]
+
+
+def _complete(draft: Draft, pairs: Sequence[Pair], lessons: Sequence[Lessons], language: Language) -> Draft:
+    corpus = Corpus()
+    for pair in pairs:
+        if not pair.drawn_from_text:
+            corpus.add(0, pair.truth)
+    if corpus.documents:
+        draft.add_text(corpus.statistics(language, 1, MOST_NGRAMS // 2, unseen=set()), ["truth"])
+    total = Lessons()
+    for part in lessons:
+        total.add(part)
+    draft.set_lessons(total)
+    return draft
+
+
+def _tune(fold: Fold, counted: Mapping[tuple[str, str], float], choose: random.Random) -> MosesConfig | None:
+    """On the words that the decoder is asked about: those that the lexicon lacks."""
+    model = fold.draft.save()
+    words = sorted({(read.strip(".,;:!?"), printed.strip(".,;:!?")) for read, printed in counted})
+    examples = [
+        (read, printed)
+        for read, printed in words
+        if len(read) > 2 and printed.isalpha() and " " not in read and not model.lexicon.word(read).listed
+    ]
+    if len(examples) < _FEWEST_TUNING_WORDS:
+        return None
+    notify("Tuning the decoder.")
+    return tune_weights(model.decoder, choose.sample(examples, min(len(examples), _MOST_TUNING_WORDS)))
+
+
+def _hold_back(pairs: list[Pair], words: int) -> list[Pair]:
+    """Takes the documents for the final measurement out of a fold's list."""
+    wanted = min(max(_HELD_BACK_SHARE * words, 1500), _MOST_HELD_BACK)
+    held: list[Pair] = []
+    for pair in list(pairs):
+        if sum(each.words for each in held) + pair.words <= wanted:
+            held.append(pair)
+    held = held or sorted(pairs, key=lambda pair: pair.words)[:1]
+    pairs[:] = [pair for pair in pairs if not any(pair is each for each in held)]
+    return held
+
+
+def _gate_rows(folds: Sequence[Fold], sampled: Sequence[Pair], jobs: int) -> list[Rows]:
+    tasks = []
+    for number, fold in enumerate(folds):
+        fold.draft.save()
+        pairs, words = [], 0
+        for pair in fold.pairs:
+            if words < _MOST_GATE_WORDS / len(folds):
+                pairs.append(pair)
+                words += pair.words
+        clean = [Pair(pair.name, pair.truth, pair.truth, sampled=True) for pair in pairs[::_CLEAN_EVERY]]
+        tasks.append((fold.draft.paths, [*pairs, *clean, *sampled[number :: len(folds)]]))
+    if jobs == 1:
+        return [rows for task in track(tasks, "Correcting each fold") for rows in _fold_rows(task)]
+    with ProcessPoolExecutor(min(jobs, len(tasks)), get_context("spawn")) as pool:
+        return [
+            rows for part in track(pool.map(_fold_rows, tasks), "Correcting each fold", len(tasks)) for rows in part
+        ]
+
+
+def _fold_rows(task: tuple[ModelPaths, list[Pair]]) -> list[Rows]:
+    return make_rows(open_model(task[0]), task[1])
