@@ -44,9 +44,7 @@ def _neighbours(text: str, edits: Sequence[Edit]) -> Iterator[list[Edit]]:
     """The edits that share a line of the diff."""
     group: list[Edit] = []
     for edit in edits:
-        if group and (
-            edit.start - group[-1].end > 2 * _CONTEXT or _LINE_BREAK.search(text, group[-1].start, edit.start)
-        ):
+        if group and (edit.start - group[-1].end > 2 * _CONTEXT or _LINE_BREAK.search(text, group[-1].end, edit.start)):
             yield group
             group = []
         group.append(edit)

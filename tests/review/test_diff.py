@@ -20,6 +20,11 @@ def test_only_changed_lines_are_shown_with_their_numbers(corrected):
     )
 
 
+def test_text_between_two_joined_words_is_shown_once(corrected):
+    shown = diff(corrected, "moe-\nder op reis, voor-\nuit dan", {"moe-\nder ": "moeder\n", "voor-\nuit ": "vooruit\n"})
+    assert shown.count("op reis") == 1
+
+
 def test_no_change_gives_nothing(corrected):
     assert diff(corrected, "Goed.", {}) == ""
 

@@ -1,14 +1,14 @@
 // The list beside the text: series of like changes, or single changes. Its entries are lists of marks.
 
+// A book has thousands of joined words, nearly all different. A row for each would bury the repairs.
+const isJoin = (mark) => mark.proposed && mark.stage === "hyphens";
+const seriesBy = (pairOf, fold = (text) => text) => ({
+  key: (mark) => (isJoin(mark) ? "" : JSON.stringify(pairOf(mark).map(fold))),
+  label: (mark) => (isJoin(mark) ? ["broken words joined"] : changeLabel(...pairOf(mark))),
+});
 const SERIES = {
-  words: {
-    key: (mark) => JSON.stringify([mark.before.toLowerCase(), mark.after.toLowerCase()]),
-    label: (mark) => changeLabel(mark.before, mark.after),
-  },
-  letters: {
-    key: (mark) => JSON.stringify(mark.proposed ? mark.letters : mark.before),
-    label: (mark) => (mark.proposed ? changeLabel(...mark.letters) : [spelledOut(mark.before)]),
-  },
+  words: seriesBy((mark) => [mark.before, mark.after], (text) => text.toLowerCase()),
+  letters: seriesBy((mark) => (mark.proposed ? mark.letters : [mark.before, mark.before])),
   stage: {
     key: (mark) => (mark.proposed ? mark.stage : ""),
     label: (mark) => [mark.proposed ? mark.stage : "suspicious words"],
@@ -51,7 +51,7 @@ function drawList(actions) {
     const first = marks[0];
     const all = marks.length > 1 ? " all" : "";
     const show = element("button", { type: "button", className: "show", title: "Show in the text" },
-      ...(series ?? SERIES.words).label(first));
+      ...(series ? series.label(first) : changeLabel(first.before, first.after)));
     show.onclick = () => actions.showNextOf(marks);
     const accept = button(first.proposed ? `Accept${all}` : `Keep${all}`, () => actions.decide(marks, "accepted"));
     const reject = button(`Reject${all}`, () => actions.decide(marks, "rejected"));

@@ -42,7 +42,14 @@ function spelledOut(text) {
   return oneLine.replace(/^ +| +$/g, (spaces) => "␣".repeat(spaces.length));
 }
 
+// A joined word also swaps the space after it for the line break. Showing that would only be clutter.
+function withoutMovedBreak(...pair) {
+  const words = pair.map((text) => text.trimEnd());
+  return words[0] !== words[1] && words.every((word, side) => word && word !== pair[side]) ? words : pair;
+}
+
 function changeLabel(before, after) {
   if (before === after) return [spelledOut(before)];
-  return [element("del", {}, spelledOut(before) || "∅"), " → ", element("ins", {}, spelledOut(after) || "∅")];
+  const [removed, added] = withoutMovedBreak(before, after).map((text) => spelledOut(text) || "∅");
+  return [element("del", {}, removed), " → ", element("ins", {}, added)];
 }

@@ -18,7 +18,8 @@ function drawMark(mark) {
   const state = mark.decision ?? (isSuspicious(mark) ? "suspicious" : "");
   mark.node.className = `mark ${state} ${mark.node.classList.contains("current") ? "current" : ""}`;
   if (mark.reading === mark.before) return mark.node.replaceChildren(laidOut(mark.before));
-  const before = byId("view").value === "original" ? laidOut(mark.before) : spelledOut(mark.before);
+  const [removed] = withoutMovedBreak(mark.before, mark.reading);
+  const before = byId("view").value === "original" ? laidOut(mark.before) : spelledOut(removed);
   mark.node.replaceChildren(element("del", {}, before), element("ins", {}, laidOut(mark.reading)));
 }
 
