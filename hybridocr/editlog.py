@@ -111,6 +111,8 @@ def _parse_entry(line: str, place: str) -> Entry:
         raise refuse('the offsets do not fit "before"')
     if not 0 <= fields["confidence"] <= 1 or not all(isinstance(other, str) for other in fields["alternatives"]):
         raise refuse('"confidence" must lie between 0 and 1, and "alternatives" must be texts')
+    if re.search("[\ud800-\udfff]", fields["after"]):
+        raise refuse('"after" holds half a character')
     edit = Edit(
         fields["start"],
         fields["end"],

@@ -47,6 +47,7 @@ def test_any_text_survives_the_log(name, before, after):
         ({"start": 99, "end": 99, "before": ""}, "does not stand"),
         ({"confidence": float("nan")}, "confidence"),
         ({"alternatives": [1]}, "alternatives"),
+        ({"after": "\ud83d"}, "half a character"),
         ({}, "overlap"),
     ],
 )

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from hybridocr.batch.job import Job, Outcome
-from hybridocr.batch.settings import Settings, load_corrector
+from hybridocr.batch.settings import Settings, load_corrector, load_rater
 from hybridocr.batch.workers import Work, worker_died
 from hybridocr.errors import HybridOCRError, require_extra
 from hybridocr.progress import notify
@@ -74,6 +74,7 @@ def _work_checked(work: Work, job: Job, settings: Settings, fingerprint: str) ->
     """A worker that outlives a run may hold an older model, or have another release installed."""
     if fingerprint not in _checked_fingerprints:
         load_corrector.cache_clear()
+        load_rater.cache_clear()
         if settings.fingerprint() != fingerprint:
             raise HybridOCRError(
                 "A worker has another release of hybridocr, or other model files. Install the same one everywhere, "

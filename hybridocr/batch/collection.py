@@ -39,7 +39,7 @@ def correct_collection(
         _fill(plan, walk.jobs(inputs), guard, changes, writes_packages=bool(output) and settings.formats.to == "same")
         if not plan.size:
             raise HybridOCRError(f"{inputs[0]}: this folder holds no files. Check the path.")
-        load_corrector(settings)  # FP
+        load_corrector(settings)._prepare()
         workers = stack.enter_context(
             closing(_start_workers(settings, min(jobs or available_cores(), plan.size), scheduler))
         )

@@ -4,12 +4,12 @@ import errno
 import hashlib
 import threading
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from pathlib import Path
 
-from hybridocr.batch.settings import Settings, load_corrector
-from hybridocr.document import Result
+from hybridocr.batch.settings import Settings, load_corrector, load_rater
+from hybridocr.document import Document, Result
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
 from hybridocr.formats.encoding import read_bytes
@@ -95,7 +95,14 @@ class Outcome:
 def correct_source(source: Source, settings: Settings) -> list[Result]:
     with _CORRECTING:
         corrector = load_corrector(settings)
-        return [corrector.correct(document) for document in source.documents]
+        return [corrector.correct(_worth_correcting(document, settings)) for document in source.documents]
+
+
+def _worth_correcting(document: Document, settings: Settings) -> Document:
+    if not settings.min_gain:
+        return document
+    low_gain = load_rater(settings).low_gain_spans(document, settings.min_gain)
+    return replace(document, protected=tuple(sorted(document.protected + low_gain)))
 
 
 def open_job(job: Job, settings: Settings) -> Source:

@@ -5,18 +5,22 @@ import shlex
 from dataclasses import asdict, dataclass, field, fields
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hybridocr.corrector import Corrector
 from hybridocr.formats.source import FormatOptions
 from hybridocr.options import Options
 from hybridocr.version import VERSION
 
+if TYPE_CHECKING:
+    from hybridocr.quality.rating import Rater
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     lang: str | None = None
     model: Path | None = None
+    min_gain: float | None = None
     options: Options = field(default_factory=Options)
     formats: FormatOptions = field(default_factory=FormatOptions)
 
@@ -41,7 +45,7 @@ class Settings:
 
     def fingerprint(self) -> str:
         """Changes with the release, the model, a word list or an option."""
-        described = VERSION, self.lang, self.flags(), ""  # FP
+        described = VERSION, self.lang, self.flags(), load_corrector(self)._fingerprint()
         return hashlib.sha256(repr(described).encode()).hexdigest()
 
 
@@ -59,3 +63,10 @@ def _absolute(value: Any) -> Any:
 @lru_cache(maxsize=1)
 def load_corrector(settings: Settings) -> Corrector:
     return Corrector(settings.lang, settings.model, **asdict(settings.options))
+
+
+@lru_cache(maxsize=1)
+def load_rater(settings: Settings) -> "Rater":
+    from hybridocr.quality.rating import Rater
+
+    return Rater(settings.lang, settings.model)

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from hybridocr.batch.job import Outcome, Status
-from hybridocr.batch.settings import Settings
+from hybridocr.batch.settings import Settings, load_corrector
 from hybridocr.version import VERSION
 
 
@@ -29,7 +29,7 @@ class Summary:
         done += [f"{self.files[status]:,} {status}" for status in list(Status)[1:] if self.files[status]]
         detected = ", ".join(sorted(self._langs, key=lambda lang: (-self._langs[lang], lang)))
         language = settings.lang or (f"{detected} (detected)" if detected else "none")
-        model = f"{settings.model or 'built-in'}"  # FP
+        model = f"{settings.model or 'built-in'} ({load_corrector(settings)._fingerprint()[:8]})"
         return (
             f"hybridocr {VERSION}: {', '.join(done)}; language {language}; model {model}; "
             f"options {settings.flags() or 'default'}"

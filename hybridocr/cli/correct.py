@@ -55,6 +55,12 @@ class _SectionedCommand(click.Command):
 @click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes. Default: one a core.")
 @click.option("--resume", is_flag=True, help="Do only what is missing or has changed.")
 @click.option("--force", is_flag=True, help="Replace existing outputs.")
+@click.option(
+    "--min-gain",
+    type=click.FloatRange(0, 1),
+    metavar="X",
+    help="Leave blocks whose predicted gain in accuracy is below X, such as 0.005.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, as in tcp://HOST:8786.")
 def command(
     inputs: tuple[Path, ...],

@@ -90,10 +90,14 @@ class AltoFile(BoxedFile):
         _drop(node, "CC")
         _drop_children(node, "Glyph")
 
-    def _remove(self, node: Element) -> None:
+    def _remove(self, node: Element, is_merged: bool) -> None:
         before, after = node.getprevious(), node.getnext()
         spaces = [space for space in (before, after) if space is not None and local_name(space) == "SP"]
-        if space := [space for space in spaces if space not in self.pinned][:1]:
+        is_inside = all(
+            next(node.itersiblings("{*}String", preceding=side), None) is not None for side in (True, False)
+        )
+        parts_neighbours = is_inside and len(spaces) == 1 and not is_merged
+        if not parts_neighbours and (space := [space for space in spaces if space not in self.pinned][:1]):
             remove(space[0])
         remove(node)
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from rapidfuzz.distance import Levenshtein
+
 from hybridocr.document import Edit, apply_edits
 from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
 from hybridocr.formats.xml_file import Element, append, children, descendants, local_name, new_element, remove
@@ -10,6 +12,7 @@ from hybridocr.version import VERSION
 
 _POINT = re.compile(r"(-?\d{1,9})(?:\.\d*)?,(-?\d{1,9})")
 _STRUCTURE_TYPE = re.compile(r"structure\s*\{[^}]*?type:\s*([^;}]+)")  # as Transkribus writes it
+_TAG_PLACE = re.compile(r"(offset:\s*)(\d{1,9})(;\s*length:\s*)(\d{1,9})")
 _FIRST_WITH_METADATA_ITEMS = "2018"
 
 
@@ -143,7 +146,24 @@ def _text(node: Element) -> str:
     return ""
 
 
+def _move_tags(node: Element, new: str) -> None:
+    """Transkribus ties names and styles to offsets in the text, which must move with it."""
+
+    def moved(offset: int) -> int:
+        step = next((step for step in steps if step.src_start <= offset < step.src_end), None)
+        return min(step.dest_start + offset - step.src_start, step.dest_end) if step else len(new)
+
+    def move(tag: re.Match[str]) -> str:
+        start = moved(int(tag[2]))
+        return f"{tag[1]}{start}{tag[3]}{moved(int(tag[2]) + int(tag[4])) - start}"
+
+    if _TAG_PLACE.search(node.get("custom", "")):
+        steps = Levenshtein.opcodes(_text(node), new)
+        node.set("custom", _TAG_PLACE.sub(move, node.get("custom")))
+
+
 def _put_text(node: Element, text: str) -> None:
+    _move_tags(node, text)
     for holder in _readings(node)[0]:
         if local_name(holder) == "Unicode" or (local_name(holder) == "PlainText" and holder.text):
             holder[:] = []

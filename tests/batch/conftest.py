@@ -1,6 +1,7 @@
 import pytest
 from click.testing import CliRunner
 
+from hybridocr.batch.settings import load_corrector
 from hybridocr.cli.main import main
 
 
@@ -10,6 +11,7 @@ def correct(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def call(*arguments, stdin=None, code=0, defaults=("--lang", "nl", "--jobs", "1")):
+        load_corrector.cache_clear()  # as in a new process
         result = CliRunner().invoke(main, ["correct", *defaults, *map(str, arguments)], stdin, catch_exceptions=False)
         assert result.exit_code == code, result.stderr
         return result

@@ -68,12 +68,9 @@ def test_resume_does_what_is_missing_or_changed(correct, folder):
 
 
 def test_resume_notices_a_changed_word_list(correct, folder):
-    from hybridocr.batch.settings import load_corrector
-
     Path("words.txt").write_text("kwispedoor\n")
     correct("in", "-o", "out", "--lexicon", "words.txt")
     Path("words.txt").write_text("rninister\n")
-    load_corrector.cache_clear()  # as in a new process
     assert rewritten(correct, "--lexicon", "words.txt") == NAMES
 
 

@@ -43,6 +43,11 @@ def test_the_log_the_report_and_the_diff(correct, folder):
     assert "[-rninister-]{+minister+}" in result.stdout
 
 
+def test_min_gain_leaves_blocks_that_would_gain_too_little(correct):
+    assert correct("-", "--min-gain", "0.0001", stdin=NOISY).stdout == CLEAN
+    assert correct("-", "--min-gain", "0.9", stdin=NOISY).stdout == NOISY
+
+
 def test_alto_as_itself_and_as_text(correct):
     Path("page.xml").write_text(alto(block(strings(NOISY))))
     correct("page.xml", "-o", "out.xml.gz")

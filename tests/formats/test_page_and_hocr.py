@@ -56,6 +56,14 @@ def test_words_that_disagree_with_their_line_follow_it(tmp_path):
     assert texts(edited(source, {"kcrk": "kerk"})) == ["de", "kerk", "de kerk", None]
 
 
+def test_transkribus_tags_move_with_their_text(tmp_path):
+    content = page(region(reading("rnet Jan hier"))).replace(
+        "<TextLine", '<TextLine custom="person {offset:5; length:3;}"'
+    )
+    root = edited(opened(tmp_path, content), {"rnet": "met"})
+    assert find(root, "TextLine")[0].get("custom") == "person {offset:4; length:3;}"
+
+
 def test_only_the_preferred_reading_changes(tmp_path):
     source = opened(tmp_path, page(region(reading("xcrk", 2) + reading("kcrk", 1))))
     assert texts(edited(source, {"kcrk": "kerk"}))[:2] == ["xcrk", "kerk"]
