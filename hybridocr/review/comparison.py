@@ -71,9 +71,11 @@ def marked_passages(text: str, errors: Editops, cuts: list[int]) -> Iterator[tup
     first = start = 0
     for number, (truth_start, truth_end) in enumerate(pairwise(cuts), 2):
         last = len(operations) if number == len(cuts) else bisect_left(positions, truth_end)
-        own = [(tag, in_truth - truth_start, in_text - start) for tag, in_truth, in_text in operations[first:last]]
+        own: list[Any] = [
+            (tag, in_truth - truth_start, in_text - start) for tag, in_truth, in_text in operations[first:last]
+        ]
         length = truth_end - truth_start + sum({"insert": 1, "delete": -1, "replace": 0}[tag] for tag, _, _ in own)
-        stretches = unequal_stretches(Editops([*own], truth_end - truth_start, length))
+        stretches = unequal_stretches(Editops(own, truth_end - truth_start, length))
         bounds = [0, *(bound for stretch in stretches for bound in stretch[2:]), length]
         yield len(own), [text[start + left : start + right] for left, right in pairwise(bounds)]
         first, start = last, start + length

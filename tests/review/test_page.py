@@ -208,9 +208,9 @@ def test_the_download_replays_in_every_format(review, tab, tmp_path, name):
 @pytest.mark.parametrize("keys", [["z", "Shift+Enter", "e"], ["z"]])
 def test_a_format_with_fixed_lines_keeps_its_breaks_and_hyphens(tab, tmp_path, corrected, keys):
     document = Document("hij z-\ny\n", fixed_layout=True)
-    write_page(tmp_path / "r.html", "a.xml", [document], [corrected(document.text, {"z-\ny": "z-\nij"})])
+    write_page(tmp_path / "r.html", "a.xml", [document], [corrected(document.text, {"z-\ny": ("z-\nij", 0.9, "zij")})])
     tab.goto((tmp_path / "r.html").as_uri())
-    press(tab, "e", *keys, "Enter")
+    press(tab, "1", "e", *keys, "Enter")
     assert tab.is_visible("#editor")
     assert tab.inner_text("#progress") == "none reviewed"
 

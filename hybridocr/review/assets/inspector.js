@@ -1,6 +1,7 @@
 // The selected mark: its evidence, its alternatives, and the box to retype it in.
 
-const alternativesOf = (mark) => mark.alternatives.filter((text) => text !== mark.after).slice(0, 9);
+const alternativesOf = (mark) =>
+  mark.alternatives.filter((text) => text !== mark.after && !objection(mark, text)).slice(0, 9);
 
 function factsOf(mark) {
   return [
