@@ -52,14 +52,7 @@ class Cascade:
                 ruled.append(edit)
         foreignness = freeze_foreign_passages(units, scorer)
         evidence = gather_evidence(
-            units,
-            counts,
-            scorer,
-            self._guesser,
-            model.channel,
-            options,
-            foreignness,
-            merges_lines=not document.fixed_layout,
+            units, scorer, self._guesser, options, foreignness, merges_lines=not document.fixed_layout
         )
         return layout, ruled, evidence
 

@@ -36,7 +36,9 @@ class Protection:
             for tokens in self._names_by_start.get(text, ()):
                 if units.texts[at : at + len(tokens)] == tokens:
                     units.frozen[at : at + len(tokens)] = b"\1" * len(tokens)
-            if (text.lower() in self.words.probabilities and not lexicon.word(text).listed) or (not text.isalpha() and any([part] in self._names_by_start.get(part, ()) for part in split_parts(text))):
+            if (text.lower() in self.words.probabilities and not lexicon.word(text).listed) or (
+                not text.isalpha() and any([part] in self._names_by_start.get(part, ()) for part in split_parts(text))
+            ):
                 units.frozen[at] = 1
 
 

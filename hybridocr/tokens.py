@@ -14,9 +14,9 @@ SENTENCE_ENDS = ".!?"
 ORDINARY_MARKS = ".,;:!?"
 NUMBER = "<number>"
 
-# A word runs from a letter or digit to a letter or digit. Marks inside it belong to it, but dashes and ellipses part it.
+# A word begins and ends with a letter or digit. Marks inside belong to it, but dashes and ellipses part it.
 _LETTERS = r"[\p{L}\p{N}\p{Co}][\p{L}\p{N}\p{M}\p{Co}]*+"
-_INNER_MARKS = r"(?!--|\.\.)[^\s\p{L}\p{N}\p{Co}—–―…]{1,3}+"
+_INNER_MARKS = r"(?:(?!--|\.\.)[^\s\p{L}\p{N}\p{Co}—–―…]){1,3}+"
 _TOKEN = rf"{_LETTERS}(?:{_INNER_MARKS}{_LETTERS})*+|\.{{2,}}|-{{2,}}|,,|''|\S\p{{M}}*+"
 TOKEN = regex.compile(_TOKEN)
 

@@ -1,13 +1,13 @@
 """Reads a document twice: once to learn what it is like, and once more with that knowledge."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from hybridocr.decide.candidates import Candidate, Proposer
-from hybridocr.decide.guesses import THOROUGH, Guess, Guesser
-from hybridocr.decide.lattice import Lattice
+from hybridocr.decide.candidates import Candidate, Proposer, is_searchable
+from hybridocr.decide.guesses import THOROUGH, Chunk, Guess, Guesser
+from hybridocr.decide.lattice import PRUNED, Lattice
+from hybridocr.decide.merges import propose_merges
 from hybridocr.decide.profile import Profile, share_unknown, surcharge_at
 from hybridocr.decide.scorer import Scorer
 from hybridocr.decide.spelling import Spelling
@@ -18,7 +18,10 @@ from hybridocr.smt.channel import Channel
 
 # Misread characters for each unknown word, over the characters in a word.
 _NOISE_PER_UNKNOWN = 0.33
-_STILL_HOPEFUL = 8.0
+_STILL_HOPEFUL = 7.0
+_OWN_SLACK, _DEEP_SLACK = 3.0, 6.0
+_RARE, _QUIET = 1e-6, 0.004
+_MOST_HABITS = 8
 _SETTLED, _SETTLED_COST = 0.9, 9.0
 _FOR_OWN_WORDS = Effort(16, 9.0, 3)
 
@@ -37,41 +40,37 @@ class Evidence:
 
 
 def gather_evidence(
-    units: Units,
-    counts: Counter[str],
-    scorer: Scorer,
-    guesser: Guesser,
-    channel: Channel,
-    options: Options,
-    foreignness: np.ndarray,
-    *,
-    merges_lines: bool,
+    units: Units, scorer: Scorer, guesser: Guesser, options: Options, foreignness: np.ndarray, *, merges_lines: bool
 ) -> Evidence:
-    spelling = Spelling(scorer.lexicon, counts, guards=options.runs("lexicon"))
+    spelling = Spelling(scorer.lexicon, scorer.counts, guards=options.runs("lexicon"))
     scorer.adopt(spelling.conventions)
-    proposer = Proposer(units, guesser, scorer, spelling, channel, options, merges_lines=merges_lines)
-    unknown = share_unknown(counts, scorer)
-    surcharge = surcharge_at(unknown * _NOISE_PER_UNKNOWN)
-    candidates = proposer.propose(surcharge)
+    unknown = share_unknown(scorer)
+    proposer = Proposer(units, guesser, scorer, spelling, surcharge_at(unknown * _NOISE_PER_UNKNOWN))
+    candidates = proposer.propose(marks=options.runs("punctuation"))
+    if options.runs("spaces"):
+        candidates += propose_merges(proposer, across_lines=merges_lines, searches=options.runs("fallback"))
     lattice = Lattice(units, scorer, candidates)
-    profile = Profile(units, scorer, channel, candidates, lattice)
+    profile = Profile(units, scorer, guesser.channel, candidates, lattice)
     if adapted := options.runs("profile"):
         scorer.learn(profile.trusted, profile.read)
-        candidates = _repriced(candidates, profile, channel, surcharge)
-        candidates += _look_again(units, scorer, guesser, proposer, profile, lattice, candidates, channel)
+        candidates = _repriced(candidates, profile, guesser.channel)
+        candidates += _look_again(proposer, profile, lattice, candidates)
         lattice = Lattice(units, scorer, candidates)
     return Evidence(units, scorer, spelling, profile, lattice, candidates, unknown, foreignness, adapted)
 
 
-def _repriced(candidates: list[Candidate], profile: Profile, general: Channel, surcharge: float) -> list[Candidate]:
+def _repriced(candidates: list[Candidate], profile: Profile, general: Channel) -> list[Candidate]:
     """The candidates that still have a chance, at the document's own costs."""
     savings: dict[tuple[str, str], float] = {}
     kept = []
     for candidate in candidates:
+        if candidate.margin >= PRUNED:
+            continue
         key = candidate.read, candidate.text
         if key not in savings:
-            adapted = profile.channel is not general
-            savings[key] = general.price(*key)[0] - profile.channel.price(*key)[0] if adapted else 0.0
+            is_merge = " " in candidate.read  # its cost may be that of a lost hyphen
+            before = general.price(*key)[0] if is_merge else candidate.general_cost
+            savings[key] = max(before - profile.channel.price(*key)[0], 0.0) if profile.habits else 0.0
         old = candidate.cost
         _price(candidate, candidate.general_cost - savings[key], profile)
         if candidate.margin + candidate.cost - old < _STILL_HOPEFUL:
@@ -84,42 +83,54 @@ def _price(candidate: Candidate, cost: float, profile: Profile) -> None:
     candidate.cost = max(cost + surcharge * candidate.confusions, 0.5 * candidate.confusions)
 
 
-def _look_again(
-    units: Units,
-    scorer: Scorer,
-    guesser: Guesser,
-    proposer: Proposer,
-    profile: Profile,
-    lattice: Lattice,
-    known: list[Candidate],
-    general: Channel,
-) -> list[Candidate]:
+def _look_again(proposer: Proposer, profile: Profile, lattice: Lattice, known: list[Candidate]) -> list[Candidate]:
     """Search deeper for what is unresolved, under the document's channel and among its own words."""
+    units, guesser, word_of = proposer.units, proposer.guesser, proposer.scorer.lexicon.word
     have = {(candidate.first, candidate.last, candidate.text) for candidate in known}
-    cache: dict[tuple[tuple[str, str, str], bool], list[tuple[str, list[Guess]]]] = {}
+    sure = {
+        text: _by_habit(text, proposer, profile)
+        for text in proposer.scorer.counts
+        if ((word := word_of(text)).listed and word.typical > _RARE) or len(text) < 3 or not is_searchable(text)
+    }
+    searched: dict[tuple[Chunk, bool], list[tuple[str, list[Guess]]]] = {}
     found = []
     for at, text in enumerate(units.texts):
-        if not units.is_word[at] or units.frozen[at]:
+        if sure.get(text) == [] or not units.is_word[at] or units.frozen[at]:
             continue
-        word = scorer.lexicon.word(text)
-        if (word.listed and word.typical > 1e-6) or len(text) < 3 or not proposer.is_searchable(text):
-            continue
-        best = lattice.best.get(at)
-        if best:
-            settled = best.posterior > _SETTLED and best.cost < _SETTLED_COST
+        if text in sure:
+            proposals = [("profile", sure[text])]
         else:
-            settled = word.accepted or profile.local_noise[at] < 0.004
-        chunk = proposer.chunk(at)
-        if (chunk, settled) not in cache:
-            own = guesser.search(*chunk, profile.channel, _FOR_OWN_WORDS, [profile.vocabulary.trie])
-            own = [guess for guess in own if guess.text.lower() != word.form and profile.prevails(guess.text, text)]
-            deeper = [] if settled else guesser.search(*chunk, profile.channel, THOROUGH)
-            cache[chunk, settled] = [("", deeper), ("profile", own)]
-        for stage, guesses in cache[chunk, settled]:
-            for candidate in proposer.place(at, guesses, 0.0, stage):
+            word, best, chunk = word_of(text), lattice.best.get(at), proposer.chunk(at)
+            if best:
+                settled = best.posterior > _SETTLED and best.cost < _SETTLED_COST
+            else:
+                settled = word.accepted or profile.local_noise[at] < _QUIET
+            if (chunk, settled) not in searched:
+                own = guesser.search(chunk, _OWN_SLACK, profile.channel, _FOR_OWN_WORDS, [profile.vocabulary.trie])
+                own = [guess for guess in own if guess.text.lower() != word.form and profile.prevails(guess.text, text)]
+                deeper = [] if settled else guesser.search(chunk, _DEEP_SLACK, profile.channel, THOROUGH)
+                searched[chunk, settled] = [("", deeper), ("profile", own + _by_habit(text, proposer, profile))]
+            proposals = searched[chunk, settled]
+        for stage, guesses in proposals:
+            for candidate in proposer.place(at, guesses, stage):
                 if (candidate.first, candidate.last, candidate.text) not in have:
                     have.add((candidate.first, candidate.last, candidate.text))
                     _price(candidate, candidate.general_cost, profile)
-                    candidate.general_cost = general.price(candidate.read, candidate.text)[0]
+                    candidate.general_cost = guesser.channel.price(candidate.read, candidate.text)[0]
                     found.append(candidate)
     return found
+
+
+def _by_habit(text: str, proposer: Proposer, profile: Profile) -> list[Guess]:
+    """Words that one of the document's commonest confusions would have turned into this one."""
+    scorer, guesses = proposer.scorer, []
+    for printed, read in profile.habits[:_MOST_HABITS]:
+        at = text.find(read) if printed.isalpha() and read else -1
+        while at >= 0:
+            guess = text[:at] + printed + text[at + len(read) :]
+            if scorer.lexicon.trie.row(guess.lower()) >= 0 or guess.lower() in profile.read:
+                cost, confusions = profile.channel.price(text, guess)
+                if cost + proposer.surcharge + scorer.prior(guess) < scorer.prior(text) + proposer.hopeless - 1:
+                    guesses.append(Guess(guess, cost, confusions))
+            at = text.find(read, at + 1)
+    return guesses

@@ -16,7 +16,7 @@ from hybridocr.decide.scorer import Context, Reading
 from hybridocr.lexicon.lexicon import CASELESS
 from hybridocr.tokens import QUOTES, is_word
 
-_WIDEST_MARGIN, _MOST_RIVALS = 6.0, 3
+_WIDEST_MARGIN, _MOST_RIVALS = 5.0, 3
 _NO_SMT = -20.0
 _NAMED_BY_USER = 3.0
 
@@ -34,9 +34,19 @@ _OF_A_PLACE = (
     "cost_each", "smt_score", "units", "old_left", "new_left", "old_right", "new_right", "left_gain", "right_gain",
     "total_gain", "position", "gap_before", "gap_after", "kept_before", "kept_after", "length_before", "length_after",
     "shape_before", "shape_after", "class_before", "class_after", "old_phrases", "new_phrases", "foreignness",
-    "foreignness_around", "local_noise", "across_lines",
+    "foreignness_around", "local_noise", "across_lines", "local_odd", "next_word_shape", "next_word_capitals",
+    "gap_after_next", "previous_ends_sentences",
 )  # fmt: skip
-_OF_A_DOCUMENT = ("noise", "unknown_share", "new_spelling_share", "has_context", "adapted")
+_OF_A_DOCUMENT = (
+    "noise",
+    "unknown_share",
+    "new_spelling_share",
+    "has_context",
+    "adapted",
+    "odd_share",
+    "garbled_share",
+    "capitals_after_commas",
+)
 FEATURES = (
     *(f"{side}_{name}" for side in ("old", "new") for name in _OF_A_TEXT), *_OF_A_PAIR, *_OF_A_PLACE, *_OF_A_DOCUMENT,
 )  # fmt: skip
@@ -96,6 +106,9 @@ class _Describer:
             evidence.spelling.new_share,
             self._scorer.has_context,
             evidence.adapted,
+            self._profile.odd_share,
+            self._profile.garbled_share,
+            self._profile.capitals_after_commas,
         )
 
     def row(self, candidate: Candidate, context: Context, rank: int, rival: float) -> tuple[float, ...]:
@@ -111,6 +124,7 @@ class _Describer:
         new_right = alone - scorer.step(new_context, following)[0]
         before, after = units.texts[first - 1] if first else ".", units.texts[last] if last < len(units) else "."
         word_before, word_after = scorer.lexicon.word(before), scorer.lexicon.word(after)
+        next_word = scorer.lexicon.word(next(filter(is_word, units.texts[last : last + 4]), "."))
         key = candidate.read, candidate.text
         if key not in self._pairs:
             self._pairs[key] = self._pair(*key, old, new)
@@ -152,6 +166,11 @@ class _Describer:
             sum(self._foreignness[max(first - 2, 0) : first]) + sum(self._foreignness[last : last + 2]),
             self._profile.local_noise[first],
             max(units.gaps[first + 1 : last], default=0),
+            self._profile.local_odd[first],
+            next_word.shape,
+            next_word.capitals,
+            units.gaps[min(last + 1, len(units))],
+            self._profile.pairs[word_before.form, "."] / (self._profile.read[word_before.form] + 1),
             *self._document,
         )
 

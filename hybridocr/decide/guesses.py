@@ -12,15 +12,18 @@ from hybridocr.lexicon.wordlist import WordList
 from hybridocr.model import Model
 from hybridocr.options import Options
 from hybridocr.smt.channel import Channel
-from hybridocr.tokens import QUOTES, TOKEN, is_word, split_parts
+from hybridocr.tokens import DASHES, ORDINARY_MARKS, QUOTES, TOKEN, is_word, split_parts
 
 _FOR_WORDS, _FOR_NON_WORDS, _FOR_MERGES = Effort(12, 8.0, 6), Effort(32, 10.0, 10), Effort(16, 7.0, 3)
 THOROUGH = Effort(90, 13.0, 14)
-# The most, in nats, that context can be expected to make up.
-_CONTEXT_SLACK = 6.0
-_MARK_OPTIONS = ".,;:!?"
-_DEAREST_MARK = 7.0
+_MARK_SLACK = 4.0
+_MARK_OPTIONS, _QUOTE_OPTIONS = ORDINARY_MARKS, '»«„”"'
+_DEAREST_MARK = 8.0
 _CACHED = 100_000
+
+
+# A word with the mark before and the mark after it, where those could be letters of it.
+Chunk = tuple[str, str, str]
 
 
 class Guess(NamedTuple):
@@ -35,7 +38,7 @@ class Guess(NamedTuple):
 class Guesser:
     def __init__(self, model: Model, options: Options, users: WordList) -> None:
         self._model = model
-        self._lexicon = model.lexicon
+        self._lexicon, self.channel = model.lexicon, model.channel
         self._uses_smt = options.runs("smt") and model.is_trained
         self._splits = options.runs("spaces")
         self._tries = [self._lexicon.trie] if options.runs("fallback") else []
@@ -46,18 +49,19 @@ class Guesser:
         self.own_cost = lru_cache(_CACHED)(self._own_cost)
 
     def search(
-        self, lead: str, core: str, trail: str, channel: Channel, effort: Effort, tries: Iterable[Trie] | None = None
+        self, chunk: Chunk, slack: float, channel: Channel, effort: Effort, tries: Iterable[Trie] | None = None
     ) -> list[Guess]:
-        """Readings of a word, which may take in the marks beside it."""
+        """Readings that cost at most `slack` more than the word does as it is."""
+        lead, core, trail = chunk
         text = lead + core + trail
         if len(text) > LONGEST_INPUT:
             return []
-        limit = self.own_cost(core) + _CONTEXT_SLACK + 5.0 * len(lead + trail)
+        limit = self.own_cost(core) + slack + _MARK_SLACK * len(lead + trail)
         compounds = self._lexicon.language.compounds
         guesses: dict[tuple[str, bool, bool], Guess] = {}
         for trie in self._tries if tries is None else tries:
             for found in nearest(trie, channel, text, limit, effort, splits=self._splits, compounds=compounds):
-                if guess := _narrowed(lead, core, trail, found, channel):
+                if found != text and (guess := _narrowed(lead, core, trail, found, channel)):
                     guesses.setdefault((guess.text, guess.takes_lead, guess.takes_trail), guess)
         return list(guesses.values())
 
@@ -68,10 +72,11 @@ class Guesser:
             return sum(self._own_cost(part) + 2.0 for part in parts)
         return -math.log(max(word.shares) * (word.typical + word.formed) + word.novel + 1e-280)
 
-    def _for_word(self, lead: str, core: str, trail: str) -> list[Guess]:
+    def _for_word(self, chunk: Chunk, slack: int) -> list[Guess]:
+        core = chunk[1]
         word = self._lexicon.word(core)
-        channel = self._model.channel
-        guesses = self.search(lead, core, trail, channel, _FOR_WORDS if word.listed else _FOR_NON_WORDS)
+        channel = self.channel
+        guesses = self.search(chunk, slack, channel, _FOR_WORDS if word.listed else _FOR_NON_WORDS)
         if self._uses_smt and not word.listed and word.shape != CASELESS and 2 < len(core) <= LONGEST_INPUT:
             scores = {found.text[1:-1]: found.score for found in self._model.decoder.translate(f" {core} ", best=4)}
             unchanged = scores.pop(core, min(scores.values(), default=0.0) - 1)
@@ -85,18 +90,19 @@ class Guesser:
             )
         return guesses
 
-    def _for_merge(self, text: str, limit: float) -> list[Guess]:
+    def _for_merge(self, text: str, limit: float) -> list[str]:
         """Single words that a string with spaces in it may be."""
-        channel = self._model.channel
-        found = nearest(self._lexicon.trie, channel, text, limit, _FOR_MERGES, splits=False, compounds=False)
-        return [Guess(word, *channel.price(text, word)) for word in found if word.isalpha()]
+        found = nearest(self._lexicon.trie, self.channel, text, limit, _FOR_MERGES, splits=False, compounds=False)
+        return [word for word in found if word.isalpha()]
 
     def _for_mark(self, mark: str) -> list[Guess]:
         """A mark may be a speck, or another mark. No quote is exchanged for another, and no dash."""
-        others = _MARK_OPTIONS if len(mark) == 1 and mark not in QUOTES else ".," if mark in ("'", ",,") else ""
-        guesses = [Guess(other, *self._model.channel.price(mark, other)) for other in others if other != mark]
+        others = ".," if mark in ("'", ",,") else "" if len(mark) > 1 or mark in QUOTES + DASHES else _MARK_OPTIONS
+        if others and mark not in ORDINARY_MARKS + "'-,,()":
+            others += _QUOTE_OPTIONS
+        guesses = [Guess(other, *self.channel.price(mark, other)) for other in others if other != mark]
         guesses = sorted((guess for guess in guesses if guess.cost < _DEAREST_MARK), key=lambda guess: guess.cost)[:2]
-        return [Guess("", *self._model.channel.price(mark, "")), *guesses] if len(mark) <= 2 else []
+        return [Guess("", *self.channel.price(mark, "")), *guesses] if len(mark) <= 2 else []
 
 
 def _narrowed(lead: str, core: str, trail: str, found: str, channel: Channel) -> Guess | None:
@@ -105,7 +111,7 @@ def _narrowed(lead: str, core: str, trail: str, found: str, channel: Channel) ->
         lead, found = "", found[len(lead) :]
     if trail and found.endswith(trail):
         trail, found = "", found[: -len(trail)]
-    if found == core or not found or not (is_word(found) and is_word(found[-1])):
+    if found == core or not found or not (is_word(found) and (is_word(found[-1]) or not trail)):
         return None
     best = Guess(found, *channel.price(core, found))
     best_saving, alone = 0.5, best.cost

@@ -30,7 +30,7 @@ class Lattice:
 
     def context_before(self, at: int) -> Context:
         """What the best path has just before a unit."""
-        if self._units.gaps[at] == BLOCK:
+        if self._starts_afresh(at):
             return self._scorer.start
         tokens: Reading = ()
         while at and len(tokens) < _HISTORY:
@@ -43,11 +43,15 @@ class Lattice:
     def reading_after(self, at: int) -> Reading:
         """What the best path has from a unit on, as far as context reaches."""
         tokens: Reading = ()
-        while self._units.gaps[at] != BLOCK and len(tokens) < _HISTORY:
+        while at < len(self._units) and not self._starts_afresh(at) and len(tokens) < _HISTORY:
             chosen = self.best.get(at)
             tokens += self._reading_at(at)
             at = chosen.last if chosen else at + 1
         return tokens[:_HISTORY]
+
+    def _starts_afresh(self, at: int) -> bool:
+        """After a heading. A block that ends in a mark is context for the next, which may show the mark to be misread."""
+        return self._units.gaps[at] == BLOCK and (at == 0 or self._units.is_word[at - 1])
 
     def _reading_at(self, at: int) -> Reading:
         chosen = self.best.get(at)
@@ -88,8 +92,9 @@ class Lattice:
                 options.append(
                     (candidate, scorer.reading(candidate.text), candidate.cost, nodes[candidate.last - first])
                 )
+            afresh = gaps[at] == BLOCK and self._starts_afresh(at)
             for context, node in states:
-                if gaps[at] == BLOCK:
+                if afresh:
                     context = start
                 for option, reading, channel_cost, targets in options:
                     cost, following = step(context, reading)

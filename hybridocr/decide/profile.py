@@ -1,16 +1,18 @@
 """What a first reading tells of a document: how noisy it is and where, its own confusions, and its own words."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from hybridocr.decide.candidates import Candidate
 from hybridocr.decide.lattice import Lattice
 from hybridocr.decide.scorer import Scorer
-from hybridocr.lexicon.lexicon import CASELESS, MIXED
+from hybridocr.lexicon.lexicon import CASELESS, LOWER, MIXED, TITLE, Word
 from hybridocr.lexicon.wordlist import WordList
 from hybridocr.rules.units import Units
 from hybridocr.smt.channel import REFERENCE_NOISE, Channel, Confusion
@@ -18,8 +20,10 @@ from hybridocr.smt.channel import REFERENCE_NOISE, Channel, Confusion
 # A text too short to tell is taken to be fairly clean.
 _USUAL_NOISE, _USUAL_WORDS = 0.008, 25
 _CHARACTERS_A_WORD = 5.5
+_WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
 _NEARBY = 25
-_RARE = 2e-5
+_RARE, _RARE_TODAY = 2e-5, 3e-7
+_GARBLED_NATS = 3.0
 _UNSEEN_PRINTINGS = 25
 _FAINTEST_EVIDENCE = 0.2
 
@@ -28,15 +32,32 @@ def surcharge_at(noise: float) -> float:
     return min(max(math.log(REFERENCE_NOISE / noise), -1.6), 2.6)
 
 
-def share_unknown(counts: Counter[str], scorer: Scorer) -> float:
+def share_unknown(scorer: Scorer) -> float:
     """Of the words without a capital: those with one may be names."""
     words = unknown = 0
-    for text, count in counts.items():
+    for text, count in scorer.counts.items():
         word = scorer.lexicon.word(text)
         if word.shape != CASELESS and (not text[0].isupper() or word.shape == MIXED):
             words += count
             unknown += count * (not word.listed and not scorer.lexicon.accepts(text))
     return (unknown + _USUAL_WORDS * _USUAL_NOISE * 3) / (words + _USUAL_WORDS)
+
+
+def _around(values: np.ndarray, overall: float, reach: int) -> list[float]:
+    """The mean near each unit, itself left out, drawn towards the document's."""
+    sums, places = np.concatenate([[0], np.cumsum(values)]), np.arange(len(values))
+    low, high = np.maximum(places - reach, 0), np.minimum(places + reach + 1, len(values))
+    return ((sums[high] - sums[low] - values + reach * overall) / (high - low + reach)).tolist()
+
+
+def _oddness(word: Word) -> tuple[bool, bool]:
+    """Whether a word is irregular, and whether it is garbled."""
+    if word.valid or word.shape == CASELESS:
+        return False, False
+    unlikely = not word.listed and word.novel < math.exp(-_GARBLED_NATS * (len(word.text) + 3))
+    garbled = word.shape == MIXED or (unlikely and word.shape == LOWER and word.text.isalpha())
+    is_rare = word.frequencies is None or word.frequencies[-1] < _RARE_TODAY
+    return word.shape == LOWER and is_rare and len(word.text) < 9 and not garbled, garbled
 
 
 class Profile:
@@ -59,12 +80,17 @@ class Profile:
                 errors[candidate.first] += candidate.posterior * min(candidate.confusions, 3)
                 repairs[candidate.read, candidate.text] += candidate.posterior
         self.noise = (errors.sum() / _CHARACTERS_A_WORD + _USUAL_WORDS * _USUAL_NOISE) / (len(units) + _USUAL_WORDS)
-        # Around each unit, itself left out.
-        sums = np.concatenate([[0], np.cumsum(errors)])
-        places = np.arange(len(units))
-        low, high = np.maximum(places - _NEARBY, 0), np.minimum(places + _NEARBY + 1, len(units))
-        nearby = (sums[high] - sums[low] - errors) / _CHARACTERS_A_WORD
-        self.local_noise: list[float] = ((nearby + _NEARBY * self.noise) / (high - low + _NEARBY)).tolist()
+        self.local_noise = _around(errors / _CHARACTERS_A_WORD, self.noise, _NEARBY)
+
+        # Dialect and free spelling make odd words too, but ones that can be pronounced. Only a machine makes the rest.
+        kinds = {text: _oddness(word_of(text)) for text in scorer.counts}
+        odd, garbled = np.array([kinds[text] for text in units.texts], float).reshape(-1, 2).T
+        odd *= np.maximum(lattice.kept, 0.3)
+        self.odd_share, self.garbled_share = ((part.sum() + 0.2) / (len(units) + 60) for part in (odd, garbled))
+        self.local_odd = _around(odd, self.odd_share, _NEARBY // 3)
+        after_commas = [word_of(after) for before, after in pairwise(units.texts) if before == ","]
+        capitals = sum(word.shape == TITLE and word.capitals < 0.2 for word in after_commas)
+        self.capitals_after_commas = (capitals + 0.2) / (len(after_commas) + 10)
 
         self._segments: dict[tuple[str, str], list[Confusion]] = {}
         self._evidence: dict[Confusion, dict[str, float]] = defaultdict(dict)
@@ -93,6 +119,16 @@ class Profile:
     @cached_property
     def channel(self) -> Channel:
         """The model's channel, with this document's confusions at their own rates."""
+        return self._general.cheaper(self._own_costs) if self._own_costs else self._general
+
+    @cached_property
+    def habits(self) -> list[Confusion]:
+        """The document's own confusions, those most above their usual rate first."""
+        saving = {c: self._general.price(c[1], c[0])[0] - cost for c, cost in self._own_costs.items()}
+        return sorted((c for c in saving if saving[c] > 0), key=lambda c: -saving[c] * self._breadth[c] ** 0.5)
+
+    @cached_property
+    def _own_costs(self) -> dict[Confusion, float]:
         costs = {}
         for confusion, words in self._evidence.items():
             # One word alone proves nothing: it would be the evidence for its own repair.
@@ -100,7 +136,7 @@ class Profile:
             if (others := sum(damped) - max(damped)) > 0.5:
                 rate = others / (self.times_read(confusion[0]) + others + _UNSEEN_PRINTINGS)
                 costs[confusion] = -math.log(rate) - surcharge_at(self.noise)
-        return self._general.cheaper(costs) if costs else self._general
+        return costs
 
     @cached_property
     def vocabulary(self) -> WordList:
@@ -110,7 +146,7 @@ class Profile:
             {
                 form: min(0.1 * trusted / (len(self._units) + 300) + 1e-6, 1e-3)
                 for form, trusted in self.trusted.items()
-                if trusted > 0.5 and len(form) > 3 and form.isalpha() and frequency(word_of(form)) < _RARE
+                if trusted > 0.5 and len(form) > 3 and _WORD.fullmatch(form) and frequency(word_of(form)) < _RARE
             }
         )
 

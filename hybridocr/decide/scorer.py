@@ -55,7 +55,7 @@ class Scorer:
             if weight > _IDLE_MODEL or not self._models:
                 self._models.append((word_model, weight + 0.05))
         self.start: Context = (EITHER, *(word_model.no_context for word_model, _ in self._models))
-        self._counts = counts
+        self.counts = counts
         self._trusted: Mapping[str, float] = {}
         self._per_occurrence = _DOCUMENT_SHARE / (counts.total() + _DOCUMENT_PADDING)
         self._form_counts: Counter[str] = Counter()
@@ -75,11 +75,16 @@ class Scorer:
     def learn(self, trusted: Mapping[str, float], read: Counter[str]) -> None:
         """Take in how often each form was read in this document, and how many of those readings seem right."""
         self._trusted, self._form_counts = trusted, read
-        self._readings, self._originals = {}, {}
+        self._originals = {}
+        self._readings = {
+            text: reading
+            for text, reading in self._readings.items()
+            if len(reading) == 1 and reading[0].word.form not in trusted
+        }
 
     def knows(self, text: str) -> bool:
         word = self.lexicon.word(text)
-        return word.accepted or word.typical > 2e-7 or word.form in self.users or self._counts[text] > 1
+        return word.accepted or word.typical > 2e-7 or word.form in self.users or self.counts[text] > 1
 
     def frequency(self, word: Word) -> float:
         """The probability of the word, however capitalised, in a text like this one."""
@@ -96,6 +101,13 @@ class Scorer:
         if reading is None:
             reading = self._readings[text] = self._read(text, is_original=False)
         return reading
+
+    def prior(self, text: str) -> float:
+        """The cost of a reading out of context."""
+        cost = 0.0
+        for token in self.reading(text):
+            cost += token.costs[EITHER]
+        return cost
 
     def original(self, text: str) -> Reading:
         """The reading of a unit as it stands. It is no evidence for itself."""

@@ -46,11 +46,17 @@ class Spelling:
         frequency = self._lexicon.web_frequency
         return frequency(text.lower().replace(old, new)) > 5 * frequency(text.lower())
 
+    def _moves_hyphen(self, read: str, guess: str) -> bool:
+        """Whether two words are written with a hyphen is the author's choice."""
+        if "-" not in read or guess not in (read.replace("-", ""), read.replace("-", " ")):
+            return False
+        return all(len(part) > 2 and self._lexicon.word(part).accepted for part in read.split("-"))
+
     def _style(self, read: str, guess: str) -> str | None:
         for old, new in self.conventions:
             if old in read or ((old, new) in self._habits and new not in read):
                 guess = guess.replace(new, old)
-        if guess == read:
+        if guess == read or self._moves_hyphen(read, guess):
             return None
         if " " in guess or " " in read or not self.respells(read, guess):
             return guess

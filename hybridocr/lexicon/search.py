@@ -32,6 +32,7 @@ _CAPITAL_COST, _CAPITALS_COST, _MIXED_CASE_COST = 1.0, 1.5, 7.0
 _SEPARATORS = (ord(" "), ord("-"), ord("'"))
 _SEPARATOR_COSTS = (0.0, 3.0, 3.0)
 _MARK_COST = 3.0
+_FINAL_MARKS, _DEAREST_FINAL_MARK = (ord("!"), ord(","), ord("."), ord("?")), 7.5
 _COMPOUND_COST, _SHORTEST_PART = 2.0, 4
 
 _HYPOTHESIS = np.dtype(
@@ -245,6 +246,12 @@ def _search(
                     used = _enqueue(pool, used, heads, best, at + 1, estimate)
             if not is_end:
                 continue
+            for kind in range(len(_FINAL_MARKS) if at == size - 1 and not is_mark else 0):
+                letter = np.int64(_FINAL_MARKS[kind])
+                ended = closed + _MARK_COST + single[seen, letter]
+                if single[seen, letter] < _DEAREST_FINAL_MARK and ended < limit:
+                    _spell(pool, used, this, letter, np.int64(0), np.int64(_FRESH), ended)
+                    used = _enqueue(pool, used, heads, best, done, ended)
             for kind in range(3 if splits else 0):
                 letter = np.int64(_SEPARATORS[kind])
                 opened = closed + _SEPARATOR_COSTS[kind]

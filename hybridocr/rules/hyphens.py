@@ -12,6 +12,8 @@ from hybridocr.tokens import HYPHENS, plain
 _BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\d])[{HYPHENS}=]{{1,2}}+(\s*+)(?=\p{{L}})")
 _HEAD = regex.compile(r"(?r)[\p{L}\p{M}\d]{1,40}")
 _TAIL = regex.compile(r"[\p{L}\p{M}]{1,40}")
+# The first half of a word whose second half is on another page or in another block.
+_DANGLING = regex.compile(rf"(?<=\p{{L}})[{HYPHENS}](?=[^\S\n]*(?:\Z|\n\s*(?:\n|\Z)))")
 _WORDS = regex.compile(r"\p{L}+(?:-\p{L}+)?")
 _REAL_HYPHENS = "-‐‑⸗"
 # A text with this many hyphens inside words was reflowed with its line-end hyphens left in, and means to keep them.
@@ -49,7 +51,7 @@ def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
         if not seen:
             seen.update(_WORDS.findall(plain(text).lower()))
         if tail in language.conjunctions and mark[0] in _REAL_HYPHENS and _is_suspended(head, tail, lexicon):
-            suspended.append(start - 1)
+            suspended.append(start)
         elif not lines:  # Reflowed text, or a dash set close: only a repair makes it certain.
             if tail.islower() or (whole.listed and head.isupper()):
                 certain = whole.listed and not _both_words(head, tail, lexicon)
@@ -61,12 +63,13 @@ def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
             if mark[0] in _REAL_HYPHENS:
                 breaks.append(Break(start + 1, end, space, True))
             else:  # Nothing can stay as the hyphen, so the break does.
-                suspended.append(start - 1)
+                suspended.append(start)
         else:
             breaks.append(Break(start, end, space, True))
     if len(inner) >= max(_REFLOWED_COUNT, _REFLOWED_SHARE * text.count(" ")):
         breaks = sorted(breaks + inner)
-    return breaks, suspended
+    joined = {cut.space for cut in breaks}
+    return breaks, suspended + [match.start() for match in _DANGLING.finditer(text) if match.end() not in joined]
 
 
 def _both_words(head: str, tail: str, lexicon: Lexicon) -> bool:

@@ -1,5 +1,6 @@
 """From a document's lines and pages to running text, and from edits of that text back to the document."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -13,6 +14,9 @@ from hybridocr.rules.hyphens import find_breaks
 from hybridocr.rules.pages import find_furniture
 from hybridocr.rules.units import Units
 from hybridocr.rules.working_text import WorkingText, mask
+from hybridocr.tokens import HYPHENS
+
+_LINE_END_HYPHEN = re.compile(rf"[{HYPHENS}](?=[ \t]*(?:[\r\n]|\Z))")
 
 
 class Layout:
@@ -31,6 +35,12 @@ class Layout:
         self._breaks = _Spans([(cut.start, cut.end) for cut in breaks])
         self.units = Units(working.text)
         frozen = [*protected, *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
+        if not is_free:
+            frozen += (
+                match.span()
+                for match in _LINE_END_HYPHEN.finditer(masked)
+                if not self._breaks.covers(match.start(), match.end() + 1)
+            )
         self.units.freeze((working.from_original(start), working.from_original(end)) for start, end in frozen)
 
     def to_original(self, edits: Iterable[Edit], doubts: Iterable[Edit]) -> tuple[list[Edit], list[Edit]]:
@@ -52,8 +62,11 @@ class _Spans:
         self._reach = list(accumulate((end for _, end in spans), max))
 
     def touch(self, edit: Edit) -> bool:
-        before = bisect_left(self._starts, edit.end)
-        return before > 0 and self._reach[before - 1] > edit.start
+        return self.covers(edit.start, edit.end)
+
+    def covers(self, start: int, end: int) -> bool:
+        before = bisect_left(self._starts, end)
+        return before > 0 and self._reach[before - 1] > start
 
 
 def _in_order(edits: Iterable[Edit]) -> list[Edit]:

@@ -23,9 +23,9 @@ _LONGEST_QUOTATION = 150
 
 def repair_numbers(units: Units) -> Iterator[Edit]:
     for at, text in enumerate(units.texts):
-        if not text.isalpha() and _NUMBER.fullmatch(text) and units.is_free(at, at + 1):
-            if (digits := text.translate(_AS_DIGITS)) != text:
-                yield units.edit(at, at + 1, digits, "punctuation", _CONFIDENCE)
+        is_number = not text.isalpha() and _NUMBER.fullmatch(text) and not units.frozen[at]
+        if is_number and (digits := text.translate(_AS_DIGITS)) != text:
+            yield units.edit(at, at + 1, digits, "punctuation", _CONFIDENCE)
 
 
 def repair_closing_quotes(units: Units, lexicon: Lexicon) -> Iterator[Edit]:

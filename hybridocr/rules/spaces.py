@@ -5,6 +5,7 @@ A single loose letter, a split word and a run-on are ordinary misreads, and go t
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from hybridocr.decide.scorer import Scorer
 from hybridocr.document import Edit
@@ -41,7 +42,7 @@ def _runs(units: Units) -> Iterator[tuple[int, int]]:
     """Stretches of single letters; on a line that is mostly spaces, of any short scraps."""
     texts, gaps = units.texts, units.gaps
     line_starts = [at for at, gap in enumerate(gaps) if gap >= LINE]
-    for start, end in zip(line_starts, line_starts[1:], strict=False):
+    for start, end in pairwise(line_starts):
         spaces = gaps[start:end].count(SPACE)
         spaced = spaces > 4 and spaces > _SPACED_LINE * (spaces + sum(map(len, texts[start:end])))
         first = start

@@ -75,6 +75,9 @@ class _Habits:
     def __init__(self, rates: dict[str, dict[str, float]], letters: str, choose: random.Random) -> None:
         self._rates, self._letters, self._choose = rates, letters, choose
         self._specks = choose.lognormvariate(-5.8, 1.1)
+        pooled = [(printed, read) for printed, reads in rates.items() for read in reads if printed.isalpha()]
+        weights = [rates[printed][read] ** 0.5 for printed, read in pooled]
+        self._favourites = choose.choices(pooled, weights, k=choose.randint(0, 12)) if pooled else []
         self._options: dict[str, tuple[list[tuple[str, str]], list[float]]] = {}
         self._own: dict[str, dict[str, float]] = {}
 
@@ -96,6 +99,7 @@ class _Habits:
             own = {
                 read: rate * choose.gammavariate(0.7, 1 / 0.7) for read, rate in self._rates.get(printed, {}).items()
             }
+            own |= {read: own[read] + choose.uniform(0.02, 0.3) for was, read in self._favourites if was == printed}
             if len(printed) == 1:
                 extra = [(choose.choice(self._letters), _UNSEEN_RATE / 3) for _ in range(3 if printed.isalpha() else 0)]
                 extra += [(printed + choose.choice(_SPECKS), self._specks / 4) for _ in range(4)]

@@ -25,6 +25,8 @@ from hybridocr.smt.phrase_table import write_phrase_table
 from hybridocr.training.confusions import Lessons, phrase_table
 from hybridocr.training.corpus import Statistics
 
+# Keeps a language under 20 MB, and its loading near a second.
+MOST_NGRAMS = 2_200_000
 _PHRASE_TABLE = "phrase-table.gz"
 _NEW_MODEL_WEIGHT = 0.3
 

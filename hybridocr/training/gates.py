@@ -21,6 +21,17 @@ _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="
 _REDUCED_EVERY = 7
 _FEWEST_ROWS = 400
 _SAMPLED_WEIGHT = 0.5
+_BLURRED = ("noise", "unknown_share", "new_spelling_share", "odd_share", "garbled_share", "capitals_after_commas")
+# More of these never speaks against a candidate (1), or never for it (-1). That carries over to unseen kinds of text.
+_FAVOURS = dict.fromkeys(
+    (
+        "posterior", "original_margin", "rival_margin", "total_gain", "left_gain", "right_gain", "prior_gain",
+        "characters_gain", "trusted_gain", "least_support", "most_support", "support_rate", "new_phrases", "new_valid",
+        "new_trusted", "garbled_share",
+    ), 1,
+) | dict.fromkeys(
+    ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed", "foreignness", "foreignness_around"), -1,
+)  # fmt: skip
 
 
 @dataclass
@@ -48,6 +59,9 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
     lightgbm = _import_lightgbm()
     features, labels = np.concatenate([part.features for part in rows]), np.concatenate([part.labels for part in rows])
     weights = np.concatenate([np.full(len(part.labels), _SAMPLED_WEIGHT if part.sampled else 1.0) for part in rows])
+    # A few books have many rows each. Blurring what is the same throughout a book keeps the trees from learning books.
+    columns_to_blur = [FEATURES.index(feature) for feature in _BLURRED]
+    features[:, columns_to_blur] *= np.random.default_rng(seed).lognormal(0, 0.35, (len(labels), len(_BLURRED)))
     enough = len(labels) >= _FEWEST_ROWS and {RIGHT, HARMFUL} <= set(labels.tolist())
     if not (enough or start):
         raise HybridOCRError(
@@ -61,7 +75,9 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
             names = earlier.feature_name() if earlier else list(FEATURES)
             columns = features[:, [FEATURES.index(feature) for feature in names]]
             data = lightgbm.Dataset(columns, labels == wanted, weight=weights, feature_name=names)
+            direction = 1 if wanted == RIGHT else -1
             settings = {
+                "monotone_constraints": [direction * _FAVOURS.get(feature, 0) for feature in names],
                 "objective": "binary",
                 "learning_rate": 0.06,
                 "num_leaves": 48 if len(labels) > 20_000 else 12,

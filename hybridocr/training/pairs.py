@@ -15,6 +15,8 @@ from hybridocr.training.corpus import running_text
 _STYLES = str.maketrans(dict.fromkeys(QUOTES, "'") | dict.fromkeys(DASHES, "-"))
 _LOOSE_MARK = re.compile(r" (?=[.,;:!?)])")
 _LONGEST_CHUNK = 40
+_FEWEST_DOCUMENTS, _LONGEST_DOCUMENT = 12, 40_000
+_HELD_BACK_SHARE, _MOST_HELD_BACK = 0.08, 25_000
 
 
 @dataclass
@@ -73,7 +75,29 @@ def _is_credible(read: str, printed: str, frequencies: Mapping[str, float]) -> b
     return not (len(read) > 3 and seen > 2e-5 and meant < 1e-7 and " " not in printed)
 
 
-def cut(pair: Pair, pieces: int) -> Iterator[Pair]:
+def documents(pairs: list[Pair]) -> list[Pair]:
+    """Enough documents to cross-validate, and none too long to read at once."""
+    longest = max(min(sum(pair.words for pair in pairs) // _FEWEST_DOCUMENTS, _LONGEST_DOCUMENT), 20)
+    if len(pairs) >= _FEWEST_DOCUMENTS:
+        longest = _LONGEST_DOCUMENT
+    return [
+        piece for pair in pairs for piece in (_cut(pair, pair.words // longest + 1) if pair.words > longest else [pair])
+    ]
+
+
+def hold_back(pairs: list[Pair], words: int) -> list[Pair]:
+    """Takes the documents for the final measurement out of the list."""
+    wanted = min(max(_HELD_BACK_SHARE * words, 1500), _MOST_HELD_BACK)
+    held: list[Pair] = []
+    for pair in list(pairs):
+        if sum(each.words for each in held) + pair.words <= wanted:
+            held.append(pair)
+    held = held or sorted(pairs, key=lambda pair: pair.words)[:1]
+    pairs[:] = [pair for pair in pairs if not any(pair is each for each in held)]
+    return held
+
+
+def _cut(pair: Pair, pieces: int) -> Iterator[Pair]:
     """Pieces of about the same size, so that one book can be cross-validated."""
     offsets, agrees = project(pair.ocr.replace("\n", " "), pair.truth.replace("\n", " "))
     spaces = [match.start() for match in re.finditer(r"(?<=[\w.,])\s", pair.ocr) if agrees[match.start()]]

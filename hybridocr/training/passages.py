@@ -6,22 +6,26 @@ Most of all that is text with few errors or none, in which an unknown word is ri
 import math
 import random
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from hybridocr.synth.noise import NoiseEngine
 from hybridocr.training.corpus import running_text
 from hybridocr.training.pairs import Pair
 
-_LENGTHS = (12, 12, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2500)
-_CLEAN_SHARE = 0.35
-_LEAST_NOISE, _MOST_NOISE = 0.002, 0.13
+_LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
+_CLEAN_SHARE = 0.25
+# Of text in free spelling, in which any string may be a word, a little is enough.
+_REGULAR, _IRREGULAR_SHARE = 0.9, 0.12
+_GLUED = re.compile(r"[a-z]{3}[A-Z]")
+_WORD = re.compile(r"[^\W\d_]+")
+_LEAST_NOISE, _MOST_NOISE = 0.003, 0.13
 _SENTENCE_START = re.compile(r"(?<=[.!?] )\W?[A-Z]")
 _SYLLABLE = re.compile(
     r"(?<=\w[aeiouy])(?=[^\W\daeiouy][aeiouy]\w)|(?<=[aeiouy][^\W\daeiouy])(?=[^\W\daeiouyh][aeiouy]\w)"
 )
 
 
-def draw_passages(text: str, words: float, choose: random.Random) -> Iterator[str]:
+def draw_passages(text: str, words: float, frequencies: Mapping[str, float], choose: random.Random) -> Iterator[str]:
     """Passages of about this many words in all, on average."""
     expected = words / (sum(_LENGTHS) / len(_LENGTHS))
     for _ in range(int(expected + choose.random())):
@@ -31,13 +35,18 @@ def draw_passages(text: str, words: float, choose: random.Random) -> Iterator[st
         first = _SENTENCE_START.search(stretch, 0, 300)
         last = _SENTENCE_START.search(stretch, (first.start() if first else 0) + size)
         if first and last and size < len(text) / 4:
-            yield stretch[first.start() : last.start() - 1]
+            passage = stretch[first.start() : last.start() - 1]
+            known = [frequencies.get(word, 0.0) > 1e-7 for word in _WORD.findall(passage) if word.islower()]
+            is_regular = not frequencies or sum(known) >= _REGULAR * len(known)
+            if (is_regular or choose.random() < _IRREGULAR_SHARE) and len(_GLUED.findall(passage)) < 2:
+                yield passage
 
 
 def noisy_pairs(passages: Sequence[str], engine: NoiseEngine, choose: random.Random) -> Iterator[Pair]:
     for number, passage in enumerate(passages):
         clean = choose.random() < _CLEAN_SHARE
         cer = 0.0 if clean else math.exp(choose.uniform(math.log(_LEAST_NOISE), math.log(_MOST_NOISE)))
+        cer *= min(1.0, 6000 / len(passage)) ** 0.7  # a long text is a book, and books are printed well
         cer = max(cer, 1.2 / len(passage)) if cer else 0.0
         page = _in_lines(passage, choose.randint(38, 72)) if choose.random() < 0.6 else passage
         yield Pair(f"passage {number}", engine.corrupt(page, cer, choose.getrandbits(32)), passage, True, True)

@@ -4,9 +4,7 @@ import random
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
@@ -19,20 +17,18 @@ from hybridocr.smt.moses_ini import MosesConfig
 from hybridocr.synth.noise import NoiseEngine
 from hybridocr.training.confusions import Lessons, learn, segment, weighted
 from hybridocr.training.corpus import Corpus
-from hybridocr.training.draft import Draft
+from hybridocr.training.draft import MOST_NGRAMS, Draft
 from hybridocr.training.gates import Rows, make_rows, train_gates
-from hybridocr.training.pairs import Pair, chunks, cut
+from hybridocr.training.pairs import Pair, chunks, documents, hold_back
 from hybridocr.training.passages import draw_passages, noisy_pairs
 from hybridocr.training.plan import Plan, inherited_lessons
 from hybridocr.training.report import Report, compare
 from hybridocr.training.tuning import tune_weights
+from hybridocr.training.workers import in_workers
 
 FOLDS = 4
-MOST_NGRAMS = 2_200_000
-_FEWEST_DOCUMENTS, _LONGEST_DOCUMENT = 12, 40_000
-_PASSAGE_SHARE, _MOST_PASSAGE_WORDS = 0.06, 300_000
+_PASSAGE_SHARE, _MOST_PASSAGE_WORDS = 0.08, 350_000
 _MOST_GATE_WORDS, _CLEAN_EVERY = 600_000, 8
-_HELD_BACK_SHARE, _MOST_HELD_BACK = 0.08, 25_000
 _FEWEST_TUNING_WORDS, _MOST_TUNING_WORDS = 300, 2500
 
 
@@ -49,7 +45,7 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
     choose = random.Random(plan.seed)
     common = Draft.of(plan.base).copy(scratch / "common") if plan.base else Draft.empty(scratch / "common", plan.lang)
     language = read_language(plan.lang, common.paths.lexicon(LANGUAGE_FILE))
-    pairs = _documents(pairs)
+    pairs = documents(pairs)
     passages = add_clean_text(common, plan.texts, language, pairs, choose)
 
     notify("Learning the confusions.")
@@ -63,7 +59,7 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
     model = draft.save()
 
     notify("Training the gate.")
-    held_back = _hold_back(folds[0].pairs, sum(pair.words for pair in pairs))
+    held_back = hold_back(folds[0].pairs, sum(pair.words for pair in pairs))
     sampled = list(noisy_pairs(passages, NoiseEngine(model.confusions), choose))
     rows = _gate_rows(folds, sampled, plan.jobs)
     train_gates(rows, draft.paths, plan.base or plan.lender, plan.seed)
@@ -80,14 +76,14 @@ def add_clean_text(
     if not texts:
         return []
     notify("Counting the clean text.")
-    corpus, passages = Corpus(), []
+    corpus, passages, frequencies = Corpus(), [], web_frequencies(language.code)
     for source, path in enumerate(texts):
         files = find_texts(path)
         size = sum(file.stat().st_size for file in files) or 1
         for file in track(files, f"Reading {path.name}"):
             corpus.add(source, text := plain_text(file))
-            share = _MOST_PASSAGE_WORDS / len(texts) * file.stat().st_size / size
-            passages += draw_passages(text, min(share, _PASSAGE_SHARE * len(text) / 6), choose)
+            share = _MOST_PASSAGE_WORDS / len(texts) ** 0.3 * file.stat().st_size / size
+            passages += draw_passages(text, min(share, _PASSAGE_SHARE * len(text) / 6), frequencies, choose)
     drawn, unseen = corpus.withhold([*(pair.truth for pair in pairs), *passages])
     for pair, is_drawn in zip(pairs, drawn, strict=False):
         pair.drawn_from_text = is_drawn
@@ -98,16 +94,6 @@ def add_clean_text(
     names = [re.sub(r"\W+", "-", path.name.split(".")[0], flags=re.ASCII).strip("-") or "text" for path in texts]
     draft.add_text(corpus.statistics(language, len(texts), MOST_NGRAMS, unseen=unseen), names)
     return passages
-
-
-def _documents(pairs: list[Pair]) -> list[Pair]:
-    """Enough documents to cross-validate, and none too long to read at once."""
-    longest = max(min(sum(pair.words for pair in pairs) // _FEWEST_DOCUMENTS, _LONGEST_DOCUMENT), 20)
-    if len(pairs) >= _FEWEST_DOCUMENTS:
-        longest = _LONGEST_DOCUMENT
-    return [
-        piece for pair in pairs for piece in (cut(pair, pair.words // longest + 1) if pair.words > longest else [pair])
-    ]
 
 
 def _deal(pairs: list[Pair], choose: random.Random) -> list[list[Pair]]:
@@ -183,18 +169,6 @@ def _tune(fold: Fold, counted: Mapping[tuple[str, str], float], choose: random.R
     return tune_weights(model.decoder, choose.sample(examples, min(len(examples), _MOST_TUNING_WORDS)))
 
 
-def _hold_back(pairs: list[Pair], words: int) -> list[Pair]:
-    """Takes the documents for the final measurement out of a fold's list."""
-    wanted = min(max(_HELD_BACK_SHARE * words, 1500), _MOST_HELD_BACK)
-    held: list[Pair] = []
-    for pair in list(pairs):
-        if sum(each.words for each in held) + pair.words <= wanted:
-            held.append(pair)
-    held = held or sorted(pairs, key=lambda pair: pair.words)[:1]
-    pairs[:] = [pair for pair in pairs if not any(pair is each for each in held)]
-    return held
-
-
 def _gate_rows(folds: Sequence[Fold], sampled: Sequence[Pair], jobs: int) -> list[Rows]:
     tasks = []
     for number, fold in enumerate(folds):
@@ -206,12 +180,7 @@ def _gate_rows(folds: Sequence[Fold], sampled: Sequence[Pair], jobs: int) -> lis
                 words += pair.words
         clean = [Pair(pair.name, pair.truth, pair.truth, sampled=True) for pair in pairs[::_CLEAN_EVERY]]
         tasks.append((fold.draft.paths, [*pairs, *clean, *sampled[number :: len(folds)]]))
-    if jobs == 1:
-        return [rows for task in track(tasks, "Correcting each fold") for rows in _fold_rows(task)]
-    with ProcessPoolExecutor(min(jobs, len(tasks)), get_context("spawn")) as pool:
-        return [
-            rows for part in track(pool.map(_fold_rows, tasks), "Correcting each fold", len(tasks)) for rows in part
-        ]
+    return [rows for part in in_workers(_fold_rows, tasks, jobs, "Correcting each fold") for rows in part]
 
 
 def _fold_rows(task: tuple[ModelPaths, list[Pair]]) -> list[Rows]:

@@ -1,0 +1,72 @@
+"""`hybridocr train`."""
+
+import os
+from pathlib import Path
+
+import click
+
+from hybridocr.progress import notify
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command(short_help="Train a model from pairs, clean text, or OCR alone.")
+@click.option("--lang", default="nl", show_default=True, help="The language's code.")
+@click.option("--ocr", multiple=True, type=_PATH, help="OCR: a file or a folder. May be repeated.")
+@click.option(
+    "--gt", multiple=True, type=_PATH, help="Transcriptions or editions with the same file names, one for each --ocr."
+)
+@click.option("--text", multiple=True, type=_PATH, help="Clean text, also .gz. Repeat it for each period or genre.")
+@click.option("-o", "--output", required=True, type=_PATH, help="The new model's folder.")
+@click.option("--model", type=_PATH, help="The model to build on, in place of the built-in one.")
+@click.option("--from-scratch", is_flag=True, help="Use nothing of any earlier model.")
+@click.option("--year", type=int, help="With --text alone: the year of print to imitate.")
+@click.option(
+    "--engine",
+    type=click.Choice(["tesseract", "noise"]),
+    default="tesseract",
+    help="With --text alone: how to make errors. noise needs no Tesseract.",
+)
+@click.option(
+    "--seed",
+    type=click.IntRange(0, 2**31 - 1),
+    default=1,
+    show_default=True,
+    help="The same seed gives the same model.",
+)
+@click.option("--jobs", type=click.IntRange(1), help="Processes to use.  [default: all cores]")
+def command(
+    lang: str,
+    ocr: tuple[Path, ...],
+    gt: tuple[Path, ...],
+    text: tuple[Path, ...],
+    output: Path,
+    model: Path | None,
+    from_scratch: bool,
+    year: int | None,
+    engine: str,
+    seed: int,
+    jobs: int | None,
+) -> None:
+    """Train a model from what you have, and report how it does on data that was held back.
+
+    \b
+      --ocr DIR --gt DIR   pairs; an independent edition is aligned first
+      --text DIR           clean text, from which pairs are synthesised
+      --ocr DIR            OCR alone: adapt to the collection
+    """
+    if not (ocr or text):
+        raise click.UsageError("Give something to train on: --ocr with or without --gt, or --text.")
+    if gt and len(gt) != len(ocr):
+        raise click.UsageError("Give one --gt for each --ocr.")
+    if from_scratch and (model or (engine == "noise" and not ocr)):
+        raise click.UsageError(
+            "--from-scratch uses no earlier model, so it goes with neither --model nor --engine noise."
+        )
+
+    from hybridocr.training.pipeline import starting_models, train
+    from hybridocr.training.plan import Plan
+
+    base, lender = starting_models(lang, model, from_scratch=from_scratch)
+    report = train(Plan(lang, text, base, lender, seed, jobs or os.cpu_count() or 1), ocr, gt, output, year, engine)
+    notify("\n".join([*report.lines(), f"Wrote {output}. Use it with: hybridocr correct --model {output} INPUT"]))

@@ -1,0 +1,17 @@
+"""Runs a few large tasks side by side."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import TypeVar
+
+from hybridocr.progress import track
+
+Task, Answer = TypeVar("Task"), TypeVar("Answer")
+
+
+def in_workers(work: Callable[[Task], Answer], tasks: Sequence[Task], jobs: int, description: str) -> list[Answer]:
+    if min(jobs, len(tasks)) <= 1:
+        return [work(task) for task in track(tasks, description)]
+    with ProcessPoolExecutor(min(jobs, len(tasks)), get_context("spawn")) as pool:
+        return list(track(pool.map(work, tasks), description, len(tasks)))
