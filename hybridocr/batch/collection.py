@@ -95,6 +95,8 @@ class _Run:
         for kind in Kind:
             for job, outcome in workers.run(self._work, filter(self._is_due, self._plan.jobs(kind))):
                 signature = self._signatures.pop(job.name, None)
+                if signature and job.kind == Kind.RELIST_BAG:  # Its signature covers files that it has just written.
+                    signature = job.signature(self._fingerprint)
                 if self._state and job.target and signature and outcome.status in (Status.CORRECTED, Status.COPIED):
                     self._state.record(job.target, signature, outcome)
                 self._finish(job, outcome)

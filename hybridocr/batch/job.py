@@ -95,7 +95,9 @@ class Outcome:
 def correct_source(source: Source, settings: Settings) -> list[Result]:
     with _CORRECTING:
         corrector = load_corrector(settings)
-        return [corrector.correct(_worth_correcting(document, settings)) for document in source.documents]
+        results = [corrector.correct(_worth_correcting(document, settings)) for document in source.documents]
+    # The text is left out: it follows from the edits, and results are sent between processes and stored.
+    return [replace(own, text="", edits=source.writable_edits(number, own.edits)) for number, own in enumerate(results)]
 
 
 def _worth_correcting(document: Document, settings: Settings) -> Document:

@@ -45,6 +45,13 @@ class Layout:
             span for word, span in zip(line.words, line.spans(), strict=True) if word.protected or word in halves
         )
 
+    def can_hold(self, edit: Edit) -> bool:
+        try:
+            list(self._pieces(edit))
+        except HybridOCRError:
+            return False
+        return True
+
     def apply(self, edits: Sequence[Edit]) -> None:
         by_line: dict[int, list[Edit]] = {}
         for edit in edits:
@@ -99,6 +106,10 @@ class PageSource(Source):
     def _open(self) -> tuple[PageFile, Layout]:
         file = self._parse()
         return file, Layout(self.name, file.lines)
+
+    def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
+        self._unedited = self._unedited or self._open()
+        return tuple(filter(self._unedited[1].can_hold, edits))
 
     def render(self, edits: EditsPerDocument) -> bytes:
         (file, layout), self._unedited = self._unedited or self._open(), None

@@ -1,8 +1,9 @@
 """A METS package: the pages of an issue or a book as one Document, written back as a complete package."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from hybridocr.document import Document
+from hybridocr.document import Document, Edit
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.encoding import decode, read_bytes
 from hybridocr.formats.layout import Layout
@@ -45,6 +46,10 @@ class MetsPackage(Source):
     @property
     def main_documents(self) -> list[Document]:
         return self.documents[:1]
+
+    def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
+        self._unedited = self._unedited or _Parsed(*self._arguments)
+        return tuple(filter(self._unedited.layouts[document].can_hold, edits))
 
     def render(self, edits: EditsPerDocument) -> bytes:
         raise HybridOCRError(f"{self.name}: a METS package is several files. Name its file, and a folder with -o.")

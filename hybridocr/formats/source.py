@@ -52,6 +52,10 @@ class Source(ABC):
     def check_writable(self) -> None:  # noqa: B027 (most formats are)
         """Refuse a format that is only read, before time is spent on correcting it."""
 
+    def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
+        """Those edits to a document that the format can hold. `render` refuses any other."""
+        return tuple(edits)
+
     def write(self, path: Path, edits: EditsPerDocument) -> None:
         """Save the edited file, gzipped if the name says so. For a METS package, `path` is a folder."""
         write_file(path, self.render(edits))

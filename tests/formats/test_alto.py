@@ -116,8 +116,10 @@ def test_the_step_is_recorded_as_the_version_wants(tmp_path, namespace, attribut
 
 @pytest.mark.parametrize("changes", [{"-\n": ""}, {"-": ""}, {"stcr": "st\ncr"}, {"stcr": "\x01"}])
 def test_edits_that_the_layout_cannot_hold_are_refused(tmp_path, changes):
+    source = opened(tmp_path, alto(block(FIRST, SECOND)))
     with pytest.raises(HybridOCRError, match="--to text"):
-        edited(opened(tmp_path, alto(block(FIRST, SECOND))), changes)
+        edited(source, changes)
+    assert [edit.after for edit in source.writable_edits(0, edits(source.text, changes | {"rn": "m"}))] == ["m"]
 
 
 def test_rendering_twice_starts_from_the_original(tmp_path):
