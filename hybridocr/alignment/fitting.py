@@ -41,14 +41,14 @@ def has_foreign_stretch(book: Skeleton, sentence: str, fit: Fit) -> bool:
     """Whether one side has words that the other lacks, which a corrector must not learn to invent or delete."""
     if fit.errors < _SIGNS_IN_A_GAP:
         return False
-    errors = Levenshtein.editops(sentence, "".join(book.signs[start:end] for start, end in fit.spans)).as_list()
-    places = [here for _, here, _ in errors]
+    errors = Levenshtein.editops(sentence, "".join(book.signs[start:end] for start, end in fit.spans))
+    places = [error.src_pos for error in errors]
     return (
         _crowded(places, _ERRORS_IN_A_FOREIGN_STRETCH, _STRETCH)
         or sum(place < _END for place in places) >= _ERRORS_IN_A_FOREIGN_END
         or sum(place >= len(sentence) - _END for place in places) >= _ERRORS_IN_A_FOREIGN_END
-        or _crowded([here for kind, here, _ in errors if kind == "insert"], _SIGNS_IN_A_GAP, _GAP_SPREAD)
-        or _crowded([there for kind, _, there in errors if kind == "delete"], _SIGNS_IN_A_GAP, _GAP_SPREAD)
+        or _crowded([error.src_pos for error in errors if error.tag == "insert"], _SIGNS_IN_A_GAP, _GAP_SPREAD)
+        or _crowded([error.dest_pos for error in errors if error.tag == "delete"], _SIGNS_IN_A_GAP, _GAP_SPREAD)
     )
 
 

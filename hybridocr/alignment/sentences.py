@@ -8,6 +8,7 @@ _TRAINING_CHARACTERS = 200_000
 _PARAGRAPH_END = re.compile(r"""(?<=[.!?…"'”“’«»])[^\S\n]*\n\s*|\n[^\S\n]*\n\s*|\f""")
 # Initials and titles without a vowel (Mr., St.), which Punkt misses in a small sample.
 _TITLE = re.compile(r"\b[A-Z][b-df-hj-np-tv-xz]{0,2}\.$")
+_PLAIN_STOP = re.compile(r"([^\W\d_]{2,})[.!?][ \"]")
 _CLOSING_QUOTES = re.compile(r"[”“’«»]+(?=\s|$)")
 
 
@@ -21,7 +22,16 @@ class SentenceSplitter:
             trainer.train(sample[:_TRAINING_CHARACTERS])
         except (ValueError, ZeroDivisionError):  # Punkt's statistics are undefined for a few repeated words
             trainer = PunktTrainer()
-        self._punkt = PunktSentenceTokenizer(trainer.get_params())
+        learnt = trainer.get_params()
+        doubtful = learnt.abbrev_types | {first for first, _ in learnt.collocations}
+
+        class Punkt(PunktSentenceTokenizer):
+            def text_contains_sentbreak(self, text: str) -> bool:
+                # Most stops follow an ordinary word, and need none of Punkt's slow annotation.
+                plain = _PLAIN_STOP.match(text)
+                return bool(plain and plain[1].lower() not in doubtful) or super().text_contains_sentbreak(text)
+
+        self._punkt = Punkt(learnt)
 
     def paragraphs(self, text: str) -> Iterator[list[str]]:
         """The sentences of each paragraph, with single spaces. No other character is changed or lost."""

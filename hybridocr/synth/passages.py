@@ -21,7 +21,7 @@ _FEWEST_PASSAGES = 8
 _STRETCHES_TO_LEARN_FROM = 30
 _SENTENCE_END = re.compile(r"[.!?]\S*\n|(?<=[^\W\d_]{4})[.!?]\S*\s")
 _YEAR = re.compile(r"(?<![0-9A-Za-z])(1[4-9][0-9]{2}|20[0-9]{2})(?![0-9])")
-_ITALIC_MARKS = re.compile(r"(?<!\w)_|_(?!\w)")
+_ITALIC_MARKS = re.compile(r"_(?:(?<!\w_)|(?!\w))")
 _MARKUP = re.compile(r"[\x00-\x1f\ufffd<>{}\[\]|\\_=*#~^]")
 
 Item = TypeVar("Item")

@@ -63,7 +63,7 @@ def periods_of(year: int, lang: str) -> list[Period]:
 def habits_of(year: int, lang: str, design: Design) -> Habits:
     def lasts(habit: str) -> bool:
         until = _table()[f"{habit}_until"]
-        return year <= (until.get(lang, until["other"]) if isinstance(until, dict) else until)
+        return year <= (until[lang if lang in until else "other"] if isinstance(until, dict) else until)
 
     return Habits(
         long_s=design.blackletter or lasts("long_s"),

@@ -105,8 +105,9 @@ def _write(pairs: Iterable[Pair], folder: Path) -> Summary:
             truth, name = pair.passage.text, f"{pair.name}.txt"
             (folder / "ocr" / name).write_bytes(pair.ocr.encode())
             (folder / "gt" / name).write_bytes(truth.encode())
-            folded, length = fold(truth), len(truth.split())
-            wrong = distance(folded, fold(pair.ocr))
+            # Only a printed page has line breaks and quotes of its own to overlook.
+            folded, reading = (fold(text) if pair.face else text for text in (truth, pair.ocr))
+            wrong, length = distance(folded, reading), len(truth.split())
             facts = [pair.passage.year, length, f"{rate(wrong, len(folded)):.4f}", pair.face, pair.reader]
             index.writerow([f"gt/{name}", *facts, pair.passage.source.name])
             documents, words = documents + 1, words + length

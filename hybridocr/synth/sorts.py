@@ -79,7 +79,7 @@ class Fount:
 
 
 def _as_fraktur(letter: str) -> str:
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if not base.isascii():
         return letter
     try:
