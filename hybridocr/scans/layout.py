@@ -96,7 +96,7 @@ def _words(letters: Pixels) -> Pixels:
 
 def _column_walls(columns: list[Points], words: Pixels) -> Pixels:
     """The column rules, each end closed off sideways so that a headline over two columns gets a cell of its own."""
-    upright = cv2.polylines(np.zeros_like(words), columns, False, 1, 3)
+    upright = cv2.polylines(np.zeros_like(words), columns, False, 1, LETTER // 2)
     walls = upright.copy()
     for number, rule in enumerate(columns):
         others = np.concatenate([np.full((1, 2), -(10**6)), *columns[:number], *columns[number + 1 :]])

@@ -101,8 +101,8 @@ def _follow(ridge: Pixels, blocked: Pixels, across: Pixels, x: int, y: int, step
     printed, obstacle = 0, None
     while 0 <= y < len(ridge) and LETTER <= x < ridge.shape[1] - LETTER:
         reach = 3 if obstacle is None else LETTER  # where a frame ends, the column rule beside it goes on
-        on_rule = sorted((np.flatnonzero(ridge[y, x - reach : x + reach + 1]) - reach).tolist(), key=abs)
-        free = on_rule or [shift for shift in (0, -1, 1, -2, 2) if not blocked[y, x + shift]]
+        on_rule = (np.flatnonzero(ridge[y, x - reach : x + reach + 1]) - reach).tolist()
+        free = on_rule[len(on_rule) // 2 :] or [shift for shift in (0, -1, 1, -2, 2) if not blocked[y, x + shift]]
         if on_rule:
             printed, obstacle = len(points) + 1, None
         elif not free and obstacle is None:
