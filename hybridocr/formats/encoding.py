@@ -29,7 +29,7 @@ _DECLARATION = re.compile(
 # What the accented letters of DOS and Mac files look like when they are read as Windows-1252.
 _MISREAD_ACCENT = re.compile(r"(?<=[a-z])(?:[‚ƒ„†‡ˆ‰Š‹ŒŽ‘•Ÿ](?=[a-z])|[\x80-\x9fŽ‰])")
 _ACCENT = re.compile(r"[ß-öø-ÿ]")
-_OTHER_SCRIPT = re.compile(r"[À-ÿ]{4}")
+_NOT_ASCII = re.compile(r"[^\0-\x7f]+")
 # As in browsers, the five bytes that Windows-1252 leaves out keep their Latin-1 meaning.
 _WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 
@@ -121,7 +121,7 @@ def marked_encoding(data: bytes) -> str | None:
 def _refuse_binary(sample: str, name: str) -> None:
     # A stray control character is OCR noise; many of them are not text.
     suspects = 4 * sample.count("\0") + len(_CONTROL.findall(sample))
-    if sample.startswith("%PDF-") or suspects > max(3, 0.02 * len(sample)):
+    if sample.startswith("%PDF-") or suspects > max(1, min(8, len(sample) / 8), 0.02 * len(sample)):
         raise HybridOCRError(
             f"{name}: a binary file, not text. Save it as plain text; for a scan or a PDF, see `hybridocr reocr`."
         )
@@ -141,14 +141,20 @@ def _decode_legacy(data: bytes, name: str, first_bad: int) -> str:
         except (LookupError, UnicodeError):
             pass  # Editors change the encoding and leave the declaration.
     text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
-    if len(_MISREAD_ACCENT.findall(text)) > len(_ACCENT.findall(text)) or (
-        len(_OTHER_SCRIPT.findall(text)) > 0.03 * len(text)
-    ):
+    if _is_another_code_page(text):
         raise HybridOCRError(
             f"{name}: neither UTF-8 nor Windows-1252. Name its encoding with --encoding "
             "(such as cp850, mac-roman or cp1251), or save it as UTF-8."
         )
     return text
+
+
+def _is_another_code_page(text: str) -> bool:
+    # Accents stand alone among ASCII letters, but the words of another script are whole runs of other characters.
+    runs = _NOT_ASCII.findall(text)
+    in_words = sum(len(run) for run in runs if len(set(run)) >= 4)
+    is_another_script = in_words > max(5, sum(map(len, runs)) / 2)
+    return is_another_script or len(_MISREAD_ACCENT.findall(text)) > len(_ACCENT.findall(text))
 
 
 def _declared_encoding(data: bytes) -> str | None:

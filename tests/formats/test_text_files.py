@@ -30,14 +30,19 @@ def test_encodings_are_detected_and_line_ends_kept(tmp_path, encoding, pack):
         ("één\nruïne".encode() + b" \xe9n", "line 2"),
         (TEXT.encode("utf-16")[:-1], "not valid utf-16"),
         (random.Random(1).randbytes(500), "binary"),
+        ("id,text\n1,昔の新聞を読む\n".encode("cp932"), "--encoding"),
         (bytes(100), "binary"),
         (b"%PDF-1.4\n", "reocr"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_cannot_be_read_names_its_cause(data, message):
     with pytest.raises(HybridOCRError, match=f"^a.txt: .*{message}"):
         decode(data, "a.txt")
+
+
+def test_a_stray_control_character_is_noise():
+    assert decode((TEXT + "\0").encode(), "a.txt") == TEXT + "\0"
 
 
 def test_a_named_encoding_overrides():
