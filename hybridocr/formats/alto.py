@@ -90,13 +90,13 @@ class AltoFile(BoxedFile):
         _drop(node, "CC")
         _drop_children(node, "Glyph")
 
-    def _remove(self, node: Element, is_merged: bool) -> None:
+    def _remove(self, node: Element) -> None:
         before, after = node.getprevious(), node.getnext()
         spaces = [space for space in (before, after) if space is not None and local_name(space) == "SP"]
         is_inside = all(
             next(node.itersiblings("{*}String", preceding=side), None) is not None for side in (True, False)
         )
-        parts_neighbours = is_inside and len(spaces) == 1 and not is_merged
+        parts_neighbours = is_inside and len(spaces) == 1
         if not parts_neighbours and (space := [space for space in spaces if space not in self.pinned][:1]):
             remove(space[0])
         remove(node)
@@ -146,24 +146,14 @@ class AltoFile(BoxedFile):
 
 
 def _read_words(line: Element) -> list[Word]:
-    words: list[Word] = []
-    has_spaces, spaced = bool(children(line, "SP")), True
-    for node in line:
-        if local_name(node) != "String":
-            spaced = True
-        elif text := one_line(node.get("CONTENT", "")):
-            touches = has_spaces and not spaced and not (_has_letters(text) and _has_letters(words[-1].text))
-            words.append(Word(text, node, "" if touches else " ", _is_manual(node)))
-            spaced = False
+    """Every String is a word, with or without an SP before it: engines leave those out between real words too."""
+    strings = ((one_line(node.get("CONTENT", "")), node) for node in children(line, "String"))
+    words = [Word(text, node, protected=_is_manual(node)) for text, node in strings if text]
     # Halves that the file does not put at a line's ends cannot be kept in step.
     for misplaced, kind in (words[:-1], "HypPart1"), (words[1:], "HypPart2"):
         for word in misplaced:
             word.protected |= word.node.get("SUBS_TYPE") == kind
     return words
-
-
-def _has_letters(text: str) -> bool:
-    return any(map(str.isalnum, text))
 
 
 def _is_manual(element: Element) -> bool:

@@ -82,7 +82,8 @@ class Layout:
                 continue
             if beyond := max(start + len(before) - len(line.text), 0):
                 # Only the hyphen lies there, and it is not the word's to change.
-                if beyond > len(line.hyphen) or not before or not after.endswith(line.hyphen):
+                keeps_hyphen = after.endswith(line.hyphen) and not after.endswith(" " + line.hyphen)
+                if beyond > len(line.hyphen) or not before or not keeps_hyphen:
                     raise self._refuse(edit)
                 before, after = before[:-beyond], after[:-beyond]
             yield number, Edit(start, start + len(before), before, after, edit.stage)

@@ -104,7 +104,7 @@ class BoxedFile(PageFile):
             if node in self.pinned and node not in surviving:
                 self._set_text(node, "")
             elif node not in surviving:
-                self._remove(node, is_merged=bool(texts))
+                self._remove(node)
         for node, text in zip(nodes, texts, strict=False):
             self._set_text(node, text)
         for text in texts[len(nodes) :]:
@@ -116,7 +116,7 @@ class BoxedFile(PageFile):
                 self._set_box(node, box)
         return nodes
 
-    def _remove(self, node: Element, is_merged: bool) -> None:
+    def _remove(self, node: Element) -> None:
         remove(node)
 
     def _add_after(self, node: Element, model: Element) -> Element:

@@ -53,6 +53,12 @@ def test_a_deleted_speck_does_not_widen_its_neighbours(tmp_path, speck):
     assert words(root) == [("w1", "de", "0", "20"), ("w3", "kerk", "50", "40")]
 
 
+def test_strings_without_a_space_between_are_still_words(tmp_path):
+    source = opened(tmp_path, alto(block(strings("k erk hier").replace("<SP/>", "", 1))))
+    root = edited(source, {"k erk": "kerk"})
+    assert [node.get("CONTENT") for node in find(root, "TextLine")[0]] == ["kerk", None, "hier"]
+
+
 def test_a_line_keeps_a_string(tmp_path):
     assert words(edited(opened(tmp_path, alto(block(strings("|")))), {"|": ""})) == [("w1", "", "0", "10")]
 
@@ -114,7 +120,7 @@ def test_the_step_is_recorded_as_the_version_wants(tmp_path, namespace, attribut
     assert bool(find(root, "processingCategory")) == bool(find(root, "String")[0].get("PROCESSINGREFS")) == has_category
 
 
-@pytest.mark.parametrize("changes", [{"-\n": ""}, {"-": ""}, {"stcr": "st\ncr"}, {"stcr": "\x01"}])
+@pytest.mark.parametrize("changes", [{"-\n": ""}, {"-": ""}, {"i-": " -"}, {"stcr": "st\ncr"}, {"stcr": "\x01"}])
 def test_edits_that_the_layout_cannot_hold_are_refused(tmp_path, changes):
     source = opened(tmp_path, alto(block(FIRST, SECOND)))
     with pytest.raises(HybridOCRError, match="--to text"):
