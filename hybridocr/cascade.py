@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from hybridocr.decide.evidence import Evidence, gather_evidence
 from hybridocr.decide.features import shortlist
-from hybridocr.decide.gate import decide, judge
+from hybridocr.decide.gate import Verdict, decide, judge
 from hybridocr.decide.guesses import Guesser
 from hybridocr.decide.scorer import Scorer
 from hybridocr.document import Document, Edit
@@ -18,22 +19,34 @@ from hybridocr.rules.punctuation import repair_closing_quotes, repair_numbers
 from hybridocr.rules.spaces import close_spaced_words
 from hybridocr.rules.units import Units
 
+if TYPE_CHECKING:
+    from hybridocr.neural.reviser import Reviser
+
 
 class Cascade:
-    def __init__(self, model: Model, options: Options, protection: Protection) -> None:
+    def __init__(
+        self, model: Model, options: Options, protection: Protection, reviser: "Reviser | None" = None
+    ) -> None:
         self.model = model
         self._options = options
         self._protection = protection
+        self._reviser = reviser
         self._guesser = Guesser(model, options, protection.words)
 
     def correct(self, document: Document) -> tuple[list[Edit], list[Edit]]:
         """The edits, and the suspicious words that stay."""
         layout, ruled, evidence = self.read(document)
         verdicts = judge(self.model, *shortlist(evidence))
-        edits, doubts = decide(evidence.units, verdicts, self._options.caution)
+        if self._reviser:
+            verdicts = self._reviser.revise(evidence, verdicts, across_lines=not document.fixed_layout)
+        return self.settle(layout, ruled, verdicts)
+
+    def settle(self, layout: Layout, ruled: list[Edit], verdicts: list[Verdict]) -> tuple[list[Edit], list[Edit]]:
+        """Everything after the gate: its decision, as edits of the original."""
+        edits, doubts = decide(layout.units, verdicts, self._options.caution)
         edits += ruled
         if self._options.modernize:
-            edits = modernize_edits(evidence.units, edits, self.model.lexicon)
+            edits = modernize_edits(layout.units, edits, self.model.lexicon)
         return layout.to_original(edits, doubts)
 
     def read(self, document: Document) -> tuple[Layout, list[Edit], Evidence]:

@@ -27,6 +27,7 @@ class Corrector:
     def __init__(self, lang: str | None = None, model: str | Path | None = None, **options: Any) -> None:
         # Imported here, so that `import hybridocr` and `--help` do not wait for Numba.
         from hybridocr.model import model_languages
+        from hybridocr.neural.networks import Networks
         from hybridocr.protection import Protection
 
         self._folder = Path(model) if model else None
@@ -34,6 +35,7 @@ class Corrector:
         self._protection = Protection(self._options)
         self._languages = sorted(model_languages(self._folder), key=lambda code: code != _DEFAULT_LANGUAGE)
         self._lang = lang or (self._languages[0] if self._folder and len(self._languages) == 1 else None)
+        self._networks = Networks(self._options)
         self._cascades: dict[str, Cascade] = {}
         if self._lang:
             self._cascade(self._lang)
@@ -69,7 +71,12 @@ class Corrector:
                 notify(
                     f"There is no model for {lang!r}: only the rules and a cautious word list run. See `hybridocr train`."
                 )
-            self._cascades[lang] = Cascade(model, self._options, self._protection)
+            reviser = None
+            if self._options.revises:
+                from hybridocr.neural.reviser import Reviser
+
+                reviser = Reviser(model, self._options, self._protection, self._networks)
+            self._cascades[lang] = Cascade(model, self._options, self._protection, reviser)
         return self._cascades[lang]
 
     def _prepare(self) -> None:
@@ -83,7 +90,7 @@ class Corrector:
 
         languages = [lang for lang in self._languages if self._lang in (None, lang)]
         models = [load_model(lang, self._folder).fingerprint for lang in languages]
-        return digest([*self._options.lexicon, *self._options.names], *models)
+        return digest([*self._options.lexicon, *self._options.names], *models, *self._networks.stamps)
 
 
 @contextmanager

@@ -17,7 +17,13 @@ PRESETS: dict[str, tuple[str, ...]] = {
     "rules": ("smt", "fallback", "profile", "context"),
     "lexicon": ("smt", "profile", "context"),
     "smt": ("fallback", "profile", "context"),
+    "intersect": ("smt", "fallback", "profile", "context"),
+    "seq2seq": STAGES,
 }
+# The baselines that are one neural model, and the option that names it.
+_NEURAL_PRESETS = {"intersect": "masked_lm", "seq2seq": "seq2seq"}
+NEURAL_MODELS = ("masked_lm", "reranker", "seq2seq")
+MOST_READINGS = 128
 
 CAUTIONS = ("low", "normal", "high", "highest")
 
@@ -35,6 +41,11 @@ class Options:
     keep_hyphens: bool = False
     reflow: bool = False
     modernize: bool = False
+    masked_lm: str | None = None
+    reranker: str | None = None
+    seq2seq: str | None = None
+    n_best: int = 8
+    device: str = "auto"
 
     def __post_init__(self) -> None:
         for name, kind in ("skip", str), ("protect", str), ("lexicon", Path), ("names", Path):
@@ -45,6 +56,7 @@ class Options:
         _check_choice("caution", self.caution, CAUTIONS)
         for stage in self.skip:
             _check_choice("stage", stage, STAGES)
+        self._check_neural()
         for pattern in self.protect:
             try:
                 regex.compile(pattern)
@@ -52,6 +64,21 @@ class Options:
                 raise HybridOCRError(
                     f"protect: {pattern!r} is not a regular expression ({error}). Put \\ before a literal mark."
                 ) from None
+
+    def _check_neural(self) -> None:
+        named = [name for name in NEURAL_MODELS if getattr(self, name)]
+        for name in named:
+            object.__setattr__(self, name, str(getattr(self, name)))
+        if (needed := _NEURAL_PRESETS.get(self.preset)) and named != [needed]:
+            flag = "--" + needed.replace("_", "-")
+            raise HybridOCRError(f"The preset {self.preset} takes {flag} MODEL, and no other neural model.")
+        if not 2 <= self.n_best <= MOST_READINGS:
+            raise HybridOCRError(f"n_best is {self.n_best}. Give a number from 2 to {MOST_READINGS}.")
+
+    @property
+    def revises(self) -> bool:
+        """Whether the gate's doubts get a second opinion."""
+        return bool(self.names or self.masked_lm or self.reranker or self.seq2seq)
 
     def runs(self, stage: str) -> bool:
         return stage not in self.skip and stage not in PRESETS[self.preset]

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from hybridocr.options import CAUTIONS, PRESETS, STAGES
+from hybridocr.options import CAUTIONS, MOST_READINGS, PRESETS, STAGES, Options
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -44,8 +44,41 @@ _FLAGS = (
 )
 
 
+def _path_or_hub_name(_context: click.Context, _option: click.Parameter, value: str | None) -> Path | str | None:
+    return Path(value) if value and Path(value).exists() else value
+
+
+def _model_flag(name: str, help: str) -> Callable[[Any], Any]:
+    return click.option(name, metavar="MODEL", callback=_path_or_hub_name, help=help)
+
+
+device_option = click.option(
+    "--device", default=Options.device, metavar="NAME", help="cpu, cuda, cuda:1 or mps. Default: cuda if present."
+)
+_NEURAL_FLAGS = (
+    _model_flag("--masked-lm", "A masked model proposes words: a folder, a hub name, or robbert."),
+    _model_flag("--reranker", "A causal or seq2seq model reranks readings; also a .gguf."),
+    _model_flag("--seq2seq", "A model from `train --seq2seq` proposes words."),
+    click.option(
+        "--n-best",
+        type=click.IntRange(2, MOST_READINGS),
+        default=Options.n_best,
+        metavar="N",
+        help=f"Readings of a passage to rerank. Default: {Options.n_best}.",
+    ),
+    device_option,
+)
+
+
+def neural_options(command: Command) -> Command:
+    for flag in reversed(_NEURAL_FLAGS):
+        command = flag(command)
+    return command
+
+
 def cascade_options(command: Command) -> Command:
     """Adds --lang, --model and a flag for each field of `Options`."""
+    command = neural_options(command)
     for flag in reversed(_FLAGS):
         command = flag(command)
     return command

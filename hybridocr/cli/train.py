@@ -5,9 +5,11 @@ from pathlib import Path
 
 import click
 
+from hybridocr.cli.cascade_options import device_option
 from hybridocr.progress import notify
 
 _PATH = click.Path(path_type=Path)
+_STEPS = 5000
 
 
 @click.command(short_help="Train a model from pairs, clean text, or OCR alone.")
@@ -35,6 +37,15 @@ _PATH = click.Path(path_type=Path)
     help="The same seed gives the same model.",
 )
 @click.option("--jobs", type=click.IntRange(1), help="Processes to use.  [default: all cores]")
+@click.option("--seq2seq", metavar="BASE", help="Fine-tune this T5, ByT5 or mBART instead, or go on from a checkpoint.")
+@click.option("--steps", type=click.IntRange(1), help=f"With --seq2seq: batches to train on.  [default: {_STEPS}]")
+@click.option(
+    "--learning-rate",
+    type=click.FloatRange(0, 1, min_open=True),
+    metavar="X",
+    help="With --seq2seq.  [default: 0.0003 for T5, else 0.00005]",
+)
+@device_option
 def command(
     lang: str,
     ocr: tuple[Path, ...],
@@ -47,6 +58,10 @@ def command(
     engine: str,
     seed: int,
     jobs: int | None,
+    seq2seq: str | None,
+    steps: int | None,
+    learning_rate: float | None,
+    device: str,
 ) -> None:
     """Train a model from what you have, and report how it does on data that was held back.
 
@@ -63,10 +78,27 @@ def command(
         raise click.UsageError(
             "--from-scratch uses no earlier model, so it goes with neither --model nor --engine noise."
         )
+    if seq2seq and (from_scratch or (ocr and not gt)):
+        raise click.UsageError("--seq2seq needs --ocr with --gt, or --text, and does not go with --from-scratch.")
+    if not seq2seq and (steps or learning_rate or device != "auto"):
+        raise click.UsageError("--steps, --learning-rate and --device go with --seq2seq.")
 
     from hybridocr.training.pipeline import starting_models, train
     from hybridocr.training.plan import Plan
 
     base, lender = starting_models(lang, model, from_scratch=from_scratch)
-    report = train(Plan(lang, text, base, lender, seed, jobs or os.cpu_count() or 1), ocr, gt, output, year, engine)
+    plan = Plan(lang, text, base, lender, seed, jobs or os.cpu_count() or 1)
+    if seq2seq:
+        from hybridocr.neural.training.pipeline import train_seq2seq
+
+        held = train_seq2seq(
+            seq2seq, plan, ocr, gt, output,
+            year=year, engine=engine, steps=steps or _STEPS, learning_rate=learning_rate, device=device,
+        )  # fmt: skip
+        notify(
+            f"Alone, on {held.words:,} words held back: WER {held.wer_before:.1%} before, {held.wer_after:.1%} after.\n"
+            f"Wrote {output}. Give it to `hybridocr correct` as --reranker or --seq2seq."
+        )
+        return
+    report = train(plan, ocr, gt, output, year, engine)
     notify("\n".join([*report.lines(), f"Wrote {output}. Use it with: hybridocr correct --model {output} INPUT"]))
