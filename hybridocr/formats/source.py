@@ -110,7 +110,7 @@ def copy_file(source: Path, target: Path) -> None:
 @contextmanager
 def output_stream(path: Path) -> Iterator[BinaryIO]:
     try:
-        with path.open("wb") if is_device(path) else atomic_file(path) as stream:
+        with path.open("ab") if is_device(path) else atomic_file(path) as stream:
             yield stream
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None  # not the name of the partial file

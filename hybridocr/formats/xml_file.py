@@ -37,6 +37,10 @@ class XmlFile:
         except etree.XMLSyntaxError as error:
             if "depth" in error.msg.lower():
                 raise self.too_deep() from None
+            if "XML_PARSE_HUGE" in error.msg:
+                raise HybridOCRError(
+                    f"{self.name}: line {error.lineno} has a text or attribute over the limit of 10 MB. Split it."
+                ) from None
             raise HybridOCRError(
                 f"{self.name}: not well-formed XML ({error.msg}). Repair the file, or export it again."
             ) from None

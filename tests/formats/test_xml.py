@@ -57,6 +57,11 @@ def test_the_depth_limit(tmp_path, root):
         opened(tmp_path, f"<{root} class='ocr_page'>{'<div>' * depth}{'</div>' * depth}</{root}>")
 
 
+def test_the_limit_on_one_value(tmp_path):
+    with pytest.raises(HybridOCRError, match="limit of 10 MB"):
+        opened(tmp_path, f'<alto><String CONTENT="{"a" * 11_000_000}"/></alto>')
+
+
 def test_damaged_and_unknown_xml(tmp_path):
     with pytest.raises(HybridOCRError, match=r"in\.xml: not well-formed XML .*line 3"):
         opened(tmp_path, PAGE.replace("kcrk", "a & b"))
