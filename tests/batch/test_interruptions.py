@@ -18,7 +18,8 @@ from hybridocr.batch.job import Outcome, Status
 from hybridocr.batch.workers import Pool
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these use Linux's signals and devices")
-NOISY, CLEAN = "De rninister van oorlog trad af.\n" * 20, "De minister van oorlog trad af.\n" * 20
+CLEAN = "De minister van oorlog trad af.\n" + "Hij ging die avond naar huis.\n" * 20
+NOISY = CLEAN.replace("minister", "rninister")
 FILES = 200
 
 
