@@ -20,7 +20,7 @@ _Row = tuple[list[int], int]
 
 
 class CausalScorer:
-    reach = Reach(before=10, after=3, shared=70)
+    reach = Reach(before=10, after=2, shared=70)
     sees_ocr = False
 
     def __init__(self, network: Network) -> None:
@@ -43,7 +43,7 @@ class CausalScorer:
 
     def _rows(self, readings: Sequence[str]) -> list[_Row]:
         network = self._network
-        encoded = network.tokenizer(list(readings), add_special_tokens=False, split_special_tokens=True)["input_ids"]
+        encoded = network.encode(readings, add_special_tokens=False)
         shared = len(list(takewhile(lambda column: len(set(column)) == 1, zip(*encoded, strict=False))))
         room = network.longest - len(self._opening)
         cut = min(max(max(map(len, encoded)) - room, 0), shared)

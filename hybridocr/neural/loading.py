@@ -2,7 +2,7 @@
 
 import io
 import multiprocessing
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stderr
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +18,8 @@ _LOADERS = {MASKED: "AutoModelForMaskedLM", CAUSAL: "AutoModelForCausalLM", SEQ2
 _USES = {MASKED: "--masked-lm", CAUSAL: "--reranker", SEQ2SEQ: "--reranker or --seq2seq"}
 _EXAMPLES = {MASKED: "RobBERT or BERT", CAUSAL: "GPT-2", SEQ2SEQ: "T5, ByT5 or mBART"}
 _LONGEST = 512
+# Without its files, a tokenizer is made up of the special tokens and a few more.
+_STUB_TOKENS = 10
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class Network:
         """The most tokens that it is given at once. RoBERTa keeps two of its positions for itself."""
         positions = getattr(self.model.config, "max_position_embeddings", None) or _LONGEST + 2
         return int(min(positions - 2, self.tokenizer.model_max_length, _LONGEST))
+
+    def encode(self, texts: Iterable[str], side: str = "text", **keywords: Any) -> list[list[int]]:
+        """A "<mask>" in the text is only text, and a lone surrogate, which no tokenizer takes, a question mark."""
+        valid = [text.encode(errors="replace").decode() for text in texts]
+        return self.tokenizer(**{side: valid}, split_special_tokens=True, **keywords)["input_ids"]
 
     def tensor(self, values: Any) -> torch.Tensor:
         return torch.as_tensor(values, device=self.model.device)
@@ -67,7 +74,7 @@ def load_network(source: Source, flag: str, kinds: tuple[str, ...], device: str)
             f"{source.name}: it lacks weights that a {kind} needs, such as {min(found['missing_keys'])}. "
             "Name a checkpoint that was saved with its language-model head."
         )
-    has_words = len(tokenizer) > 2 * len(tokenizer.all_special_ids)
+    has_words = len(tokenizer) > len(tokenizer.all_special_ids) + _STUB_TOKENS
     fits = tokenizer.vocab_size <= model.get_input_embeddings().num_embeddings
     if not (has_words and fits) or (kind == MASKED and tokenizer.mask_token_id is None):
         raise HybridOCRError(f"{source.name}: its tokenizer is missing, or is another model's. Save the two together.")

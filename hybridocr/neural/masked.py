@@ -73,9 +73,7 @@ class MaskFiller:
         }
 
     def _encode(self, texts: Sequence[str]) -> list[list[int]]:
-        if not texts:
-            return []
-        return self._network.tokenizer(texts, add_special_tokens=False, split_special_tokens=True)["input_ids"]
+        return self._network.encode(texts, add_special_tokens=False)
 
     @torch.inference_mode()
     def _ask(self, queries: list[_Query]) -> list[tuple[float, list[float]]]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from hybridocr.decide.gate import Verdict
 
-HOPELESS, SURE = 0.01, 0.98
 _MOST_SPOTS = 2
 _LEAST_CHANCE = 1e-4
 
@@ -25,19 +24,6 @@ class Passage:
 def log_odds(verdict: Verdict) -> float:
     """The cascade's score for a candidate, where the OCR has 0."""
     return math.log(max(verdict.right, _LEAST_CHANCE) / max(verdict.harm, _LEAST_CHANCE))
-
-
-def settled_units(verdicts: Sequence[Verdict]) -> set[int]:
-    return {at for v in verdicts if v.right >= SURE for at in range(v.candidate.first, v.candidate.last)}
-
-
-def in_doubt(verdicts: Sequence[Verdict]) -> list[Verdict]:
-    settled = settled_units(verdicts)
-    return [
-        verdict
-        for verdict in verdicts
-        if verdict.right >= HOPELESS and settled.isdisjoint(range(verdict.candidate.first, verdict.candidate.last))
-    ]
 
 
 def find_passages(doubtful: Sequence[Verdict], n_best: int) -> list[Passage]:

@@ -78,13 +78,13 @@ def _pieces(units: Units) -> Iterator[tuple[int, int]]:
 
 def differences(units: Units, first: int, last: int, output: str) -> Iterator[tuple[int, int, str]]:
     """The smallest runs of units to replace, and by what, to turn units `first` up to `last` into the output."""
-    read, output = units.joined(first, last) + " ", output + " "
-    ends = iter(at for at in range(first + 1, last + 1) if units.gaps[at] or at == last)
-    spaces = {match.start(): next(ends) for match in re.finditer(" ", read)}
+    read = units.joined(first, last)
+    ends = (at for at in range(first + 1, last + 1) if units.gaps[at] or at == last)
+    spaces = {match.start(): end for match, end in zip(re.finditer(" ", read + " "), ends, strict=True)}
     blocks = Levenshtein.editops(read, output).as_matching_blocks()
     shared = [(block.a + at, block.b + at) for block in blocks for at in range(block.size) if block.a + at in spaces]
     start = 0
-    for in_read, in_output in shared:
+    for in_read, in_output in [*shared, (len(read), len(output))]:
         if change := _trimmed(units, first, spaces[in_read], output[start:in_output]):
             yield change
         first, start = spaces[in_read], in_output + 1

@@ -14,8 +14,9 @@ from hybridocr.neural.weights import Weights
 
 _MOST_RISE = 5.0
 # The full rise takes one error in this many words. A text too short to tell has the benefit of the doubt.
-_NOISY = 40
-_UNLISTED = 0.0
+_NOISY = 60
+# Readings that no stage has thought of get no score. They follow the OCR to this power.
+_UNLISTED = 0.5
 
 
 @dataclass

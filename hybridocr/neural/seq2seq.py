@@ -29,19 +29,21 @@ class Seq2Seq:
 
     def batch(self, ocr: Sequence[str], truth: Sequence[str]) -> dict[str, Any]:
         """What the model takes to compute its loss."""
-        tokens, real = self.network.padded(self._encode(text=list(ocr)))
-        labels = self.network.padded(self._encode(text_target=list(truth)), _IGNORED)[0]
+        tokens, real = self.network.padded(self._encode(ocr))
+        labels = self.network.padded(self._encode(truth, "text_target"), _IGNORED)[0]
         return {"input_ids": tokens, "attention_mask": real, "labels": labels}
 
     def can_write(self, text: str) -> bool:
         """T5's vocabulary lacks many letters, and their loss is no correction."""
-        return self.network.tokenizer.unk_token_id not in self._encode(text=[text])[0]
+        return self._words(self._encode([text])[0]) == text.split()
 
-    def _encode(self, **texts: list[str]) -> list[list[int]]:
-        network = self.network
-        lines = {side: [text.replace("\n", " ") for text in each] for side, each in texts.items()}
-        encoded = network.tokenizer(**lines, truncation=True, max_length=network.longest, split_special_tokens=True)
-        return encoded["input_ids"]
+    def _words(self, tokens: list[int]) -> list[str]:
+        tokenizer = self.network.tokenizer
+        return tokenizer.decode(tokens, skip_special_tokens=True, clean_up_tokenization_spaces=False).split()
+
+    def _encode(self, texts: Sequence[str], side: str = "text") -> list[list[int]]:
+        lines = (text.replace("\n", " ") for text in texts)
+        return self.network.encode(lines, side, truncation=True, max_length=self.network.longest)
 
     @torch.inference_mode()
     def _score(self, choices: list[Choice]) -> list[list[float]]:
@@ -76,13 +78,13 @@ class Seq2Seq:
         network.model.generation_config = GenerationConfig(
             decoder_start_token_id=start, eos_token_id=tokenizer.eos_token_id, pad_token_id=tokenizer.pad_token_id
         )
-        rows = self._encode(text=texts)
+        rows = self._encode(texts)
         for batch in batches(list(map(len, rows)), _BATCH_TOKENS):
             tokens, real = network.padded([rows[at] for at in batch])
             most = min(tokens.shape[1] * 5 // 4 + 8, network.longest)
             outputs = network.model.generate(input_ids=tokens, attention_mask=real, max_new_tokens=most).tolist()
             for at, output in zip(batch, outputs, strict=True):
-                words = tokenizer.decode(output, skip_special_tokens=True, clean_up_tokenization_spaces=False).split()
+                words = self._words(output)
                 is_whole = tokenizer.eos_token_id in output[1:] and len(rows[at]) < network.longest
                 if is_whole and 0 < len(words) < len(texts[at].split()) + _TOO_MANY_MORE_WORDS:
                     written[at] = " ".join(words)

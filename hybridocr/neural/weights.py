@@ -17,8 +17,8 @@ WEIGHTS_FILE = "reranking.json"
 class Weights:
     # A reading's score, in nats.
     cascade: float = 1.0
-    language_model: float = 0.4
-    dictionary: float = 10.0
+    language_model: float = 0.5
+    dictionary: float = 2.0
     # What a candidate gains when that model proposes it too.
     masked_lm: float = 3.0
     seq2seq: float = 3.0
