@@ -1,7 +1,7 @@
 """A model's text files, compressed or not according to their suffix."""
 
+import bz2
 import gzip
-import lzma
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,8 +13,8 @@ from hybridocr.errors import HybridOCRError
 def read_packed(path: Path) -> str:
     with reading(path):
         content = path.read_bytes()
-        if path.suffix == ".xz":
-            content = lzma.decompress(content)
+        if path.suffix == ".bz2":
+            content = bz2.decompress(content)
         elif path.suffix == ".gz":
             content = gzip.decompress(content)
         return content.decode()
@@ -22,8 +22,8 @@ def read_packed(path: Path) -> str:
 
 def write_packed(path: Path, text: str) -> None:
     content = text.encode()
-    if path.suffix == ".xz":
-        content = lzma.compress(content, preset=6)
+    if path.suffix == ".bz2":  # as small as xz on sorted text, and ten times as quick to write
+        content = bz2.compress(content)
     elif path.suffix == ".gz":
         content = gzip.compress(content, mtime=0)  # no time stamp, so that training is repeatable
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -35,7 +35,7 @@ def reading(path: Path) -> Iterator[None]:
     """Report whatever goes wrong in unpacking or parsing as damage to this file."""
     try:
         yield
-    except (OSError, EOFError, ValueError, LookupError, TypeError, OverflowError, lzma.LZMAError, zlib.error) as error:
+    except (OSError, EOFError, ValueError, LookupError, TypeError, OverflowError, zlib.error) as error:
         cause = error.strerror if isinstance(error, OSError) and error.strerror else str(error)[:200]
         raise HybridOCRError(
             f"{path}: this part of the model is missing or damaged ({cause}). Copy, train or install the model again."

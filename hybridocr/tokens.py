@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from codecs import utf_32_le_decode, utf_32_le_encode
+from functools import lru_cache
 
 import numpy as np
 import regex
@@ -16,7 +18,8 @@ NUMBER = "<number>"
 
 # A word begins and ends with a letter or digit. Marks inside belong to it, but dashes and ellipses part it.
 _LETTERS = r"[\p{L}\p{N}\p{Co}][\p{L}\p{N}\p{M}\p{Co}]*+"
-_INNER_MARKS = r"(?:(?!--|\.\.)[^\s\p{L}\p{N}\p{Co}—–―…]){1,3}+"
+_LOST_SPACE = r"(?<=\p{L}{3})[,;:/]\p{L}{2}"  # what follows is the next word
+_INNER_MARKS = rf"(?!{_LOST_SPACE})" r"(?:(?!--|\.\.)[^\s\p{L}\p{N}\p{Co}—–―…]){1,3}+"
 _TOKEN = rf"{_LETTERS}(?:{_INNER_MARKS}{_LETTERS})*+|\.{{2,}}|-{{2,}}|,,|''|\S\p{{M}}*+"
 TOKEN = regex.compile(_TOKEN)
 
@@ -25,6 +28,7 @@ _PLAIN = str.maketrans(
     | {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 )
 _UMLAUT_AS_SMALL_E = "\u0364"
+_CODE = np.dtype(np.int32)
 _NUMBER = re.compile(r"\d+(?:[.,:/-]\d+)*")
 _PARTS = regex.compile(r"[\p{L}\p{N}\p{M}\p{Co}]+|.", regex.DOTALL)
 
@@ -73,8 +77,12 @@ def split_parts(word: str) -> list[str]:
 
 def code_points(text: str) -> NDArray[np.int32]:
     """Text as the compiled kernels take it."""
-    return np.frombuffer(bytearray(text.encode("utf-32-le", "surrogatepass")), np.int32)
+    return np.frombuffer(bytearray(utf_32_le_encode(text, "surrogatepass")[0]), _CODE)
+
+
+# A word goes to several kernels in a row. They never write to it.
+word_codes = lru_cache(20_000)(code_points)
 
 
 def from_code_points(codes: NDArray[np.int32]) -> str:
-    return codes.tobytes().decode("utf-32-le", "surrogatepass")
+    return utf_32_le_decode(codes.data, "surrogatepass")[0]

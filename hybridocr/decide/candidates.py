@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from hybridocr.decide.guesses import Chunk, Guess, Guesser
 from hybridocr.decide.scorer import Scorer
 from hybridocr.decide.spelling import Spelling
-from hybridocr.rules.units import ATTACHED, BLOCK, Units
+from hybridocr.rules.units import ATTACHED, BLOCK, SPACE, Units
 from hybridocr.tokens import ORDINARY_MARKS, QUOTES
 
 # How far, in nats, a candidate may lie behind the original before its context is consulted.
 _HOPELESS, _BEHIND_THE_BEST = 5.0, 9.0
-_COMMON = 2e-5
-_LONGEST_SPECK = 3
+_COMMON, _SCRAP_COST = 2e-5, 6.5
+_LONGEST_SPECK, _MOST_MARKS = 3, 2
+_PARTNERS = {"(": ")", "[": "]"} | dict.fromkeys('„“"«»‘', '“”"«»’')
+_PARTNER_WITHIN = 40
 
 
 @dataclass(slots=True)
@@ -53,23 +55,30 @@ class Proposer:
                 key = text if gaps[at] and gaps[at + 1] else self.chunk(at)
                 guesses = hopeful.get(key)
                 if guesses is None:
-                    guesses = hopeful[key] = self._hopeful(self.chunk(at), marks)
+                    guesses = hopeful[key] = self._first_guesses(self.chunk(at), marks)
+                if len(text) == 1 and self._may_be_initial(at):
+                    guesses = [guess for guess in guesses if guess.text]
                 if guesses:
                     candidates += self.place(at, guesses)
             elif marks and self._is_odd_mark(at):
-                candidates += self.place(at, self.guesser.for_mark(text), "punctuation")
+                candidates += self.place(at, self._mark_guesses(at), "punctuation")
         return candidates
 
     def chunk(self, at: int) -> Chunk:
-        units = self.units
-        text, lead, trail = units.texts[at], "", ""
-        if units.gaps[at] == ATTACHED and self._is_loose_mark(at - 1) and units.gaps[at - 1] != ATTACHED:
-            lead = units.texts[at - 1]
-        if units.gaps[at + 1] == ATTACHED and self._is_loose_mark(at + 1):
-            trail = units.texts[at + 1]
-        if (lead or trail) and self._word(text).listed:
-            return "" if lead in '„“‘"(' else lead, text, "" if trail in ORDINARY_MARKS + '”")' else trail
-        return lead, text, trail
+        texts, gaps = self.units.texts, self.units.gaps
+        first, last = at, at + 1
+        while at - first < _MOST_MARKS and gaps[first] == ATTACHED and self._is_loose_mark(first - 1):
+            first -= 1
+        while last - at <= _MOST_MARKS and gaps[last] == ATTACHED and self._is_loose_mark(last):
+            last += 1
+        if last - first == 1:
+            return "", texts[at], ""
+        # Marks between two words belong to the first.
+        lead = "".join(texts[first:at]) if gaps[first] != ATTACHED or not self.units.is_word[first - 1] else ""
+        trail = "".join(texts[at + 1 : last])
+        if self._word(texts[at]).listed:
+            return lead.lstrip('„“‘"('), texts[at], trail.rstrip(ORDINARY_MARKS + '”")')
+        return lead, texts[at], trail[:1] if trail[1:].strip(ORDINARY_MARKS + QUOTES) == "" else trail
 
     def guesses(self, chunk: Chunk) -> list[Guess]:
         if not is_searchable(chunk[1]):
@@ -87,6 +96,26 @@ class Proposer:
                 cost = guess.cost + self.surcharge * guess.confusions
                 kind = stage or self._stage(read, guess)
                 yield Candidate(first, last, read, text, kind, guess.cost, guess.confusions, cost, guess.smt_score)
+
+    def _mark_guesses(self, at: int) -> list[Guess]:
+        units = self.units
+        mark, guesses = units.texts[at], self.guesser.for_mark(units.texts[at])
+        if units.gaps[at] == units.gaps[at + 1] == ATTACHED and units.is_word[at - 1] and units.is_word[at + 1]:
+            return [guess if guess.text else Guess(" ", *self.guesser.channel.price(mark, " ")) for guess in guesses]
+        return guesses
+
+    def _may_be_initial(self, at: int) -> bool:
+        texts = self.units.texts
+        return texts[at].isupper() and any(text[0].isupper() or text == "." for text in texts[at + 1 : at + 2])
+
+    def _has_partner(self, at: int) -> bool:
+        """Whether a quote or bracket is closed nearby, or closes one."""
+        texts = self.units.texts
+        closers = _PARTNERS.get(texts[at], "") if self.units.gaps[at] != ATTACHED else ""
+        openers = [opener for opener, closing in _PARTNERS.items() if texts[at] in closing]
+        return any(text in closers for text in texts[at + 1 : at + _PARTNER_WITHIN]) or any(
+            text in openers for text in texts[max(at - _PARTNER_WITHIN, 0) : at]
+        )
 
     def _is_loose_mark(self, at: int) -> bool:
         units = self.units
@@ -106,26 +135,36 @@ class Proposer:
             return (
                 following[0].islower() if mark == "." else mark == ":" and (gaps[at] != ATTACHED or self.surcharge < 0)
             )
-        if mark in '"“”„«»' and (closes or (gaps[at] != ATTACHED and gaps[at + 1] == ATTACHED)):
-            return following[0].islower() and not closes
-        return mark not in "—–…" and not mark.startswith(("..", "--"))
+        if mark in '"“”„«»‘()[]':
+            return not self._has_partner(at) and not closes and not (mark in "„“" and following[0].isupper())
+        if mark == "-" and gaps[at] == gaps[at + 1] == SPACE:  # a typewriter's dash
+            return self.surcharge < 0.5
+        beside = "".join(units.texts[max(at - 1, 0) : at + 2])
+        return (
+            mark not in "—–" and not mark.startswith("--") and not (mark[0] in ".…" and ("…" in beside or ".." in mark))
+        )
 
-    def _hopeful(self, chunk: Chunk, may_delete: bool) -> list[Guess]:
+    def _first_guesses(self, chunk: Chunk, may_delete: bool) -> list[Guess]:
+        text, guesses = chunk[1], self.guesses(chunk)
+        word = self._word(text)
+        # In noisy print, the edge of the next column gives scraps that may happen to be words.
+        longest = 1 if word.typical > _COMMON else _LONGEST_SPECK
+        is_scrap = len(text) <= longest + (self.surcharge < 0.3)
+        if may_delete and is_scrap and not text.isdigit():
+            guesses = [*guesses, Guess("", min(self.guesser.channel.price(text, "")[0], _SCRAP_COST + len(text)), 1)]
+        return self.hopeful(chunk, guesses) if guesses else guesses
+
+    def hopeful(self, chunk: Chunk, guesses: list[Guess]) -> list[Guess]:
         """The guesses that context could still make the best reading."""
         lead, text, trail = chunk
         word, prior = self._word(text), self.scorer.prior
-        guesses = self.guesses(chunk)
-        is_scrap = len(text) == 1 or (len(text) <= _LONGEST_SPECK and word.typical < _COMMON)
-        if may_delete and is_scrap and not text.isdigit():
-            guesses = [*guesses, Guess("", *self.guesser.channel.price(text, ""))]
-        if not guesses:
-            return guesses
         costs = [
             guess.cost + self.surcharge * guess.confusions + prior(guess.text)
-            - (prior(lead) if guess.takes_lead else 0) - (prior(trail) if guess.takes_trail else 0)
+            - (prior(lead[-guess.takes_lead :]) if guess.takes_lead else 0)
+            - (prior(trail[: guess.takes_trail]) if guess.takes_trail else 0)
             for guess in guesses
         ]  # fmt: skip
-        ceiling = min(prior(text) + self.hopeless + (not word.listed), min(costs) + _BEHIND_THE_BEST)
+        ceiling = min(prior(text) + self.hopeless + (not word.listed), min(costs, default=0) + _BEHIND_THE_BEST)
         return [guess for guess, cost in zip(guesses, costs, strict=True) if cost < ceiling]
 
     def _stage(self, read: str, guess: Guess) -> str:

@@ -11,6 +11,7 @@ from hybridocr.decide.merges import propose_merges
 from hybridocr.decide.profile import Profile, share_unknown, surcharge_at
 from hybridocr.decide.scorer import Scorer
 from hybridocr.decide.spelling import Spelling
+from hybridocr.lexicon.lexicon import LOWER
 from hybridocr.lexicon.search import Effort
 from hybridocr.options import Options
 from hybridocr.rules.units import Units
@@ -22,6 +23,8 @@ _STILL_HOPEFUL = 7.0
 _OWN_SLACK, _DEEP_SLACK = 3.0, 6.0
 _RARE, _QUIET = 1e-6, 0.004
 _MOST_HABITS = 8
+# A first reading of such text is too poor to learn all its confusions from.
+_VERY_NOISY = 0.07
 _SETTLED, _SETTLED_COST = 0.9, 9.0
 _FOR_OWN_WORDS = Effort(16, 9.0, 3)
 
@@ -51,7 +54,10 @@ def gather_evidence(
         candidates += propose_merges(proposer, across_lines=merges_lines, searches=options.runs("fallback"))
     lattice = Lattice(units, scorer, candidates)
     profile = Profile(units, scorer, guesser.channel, candidates, lattice)
-    if adapted := options.runs("profile"):
+    adapted = options.runs("profile")
+    for turn in range(adapted * (1 + (profile.noise > _VERY_NOISY))):
+        if turn:
+            profile = Profile(units, scorer, guesser.channel, candidates, lattice)
         scorer.learn(profile.trusted, profile.read)
         candidates = _repriced(candidates, profile, guesser.channel)
         candidates += _look_again(proposer, profile, lattice, candidates)
@@ -68,10 +74,16 @@ def _repriced(candidates: list[Candidate], profile: Profile, general: Channel) -
             continue
         key = candidate.read, candidate.text
         if key not in savings:
-            is_merge = " " in candidate.read  # its cost may be that of a lost hyphen
+            is_merge = " " in candidate.read or not candidate.text  # its cost may be that of a lost hyphen or a scrap
             before = general.price(*key)[0] if is_merge else candidate.general_cost
-            savings[key] = max(before - profile.channel.price(*key)[0], 0.0) if profile.habits else 0.0
+            savings[key] = (
+                max(min(before, candidate.general_cost + 2) - profile.channel.price(*key)[0], 0.0)
+                if profile.habits
+                else 0.0
+            )
         old = candidate.cost
+        if candidate.margin - savings[key] > _STILL_HOPEFUL + 1:
+            continue
         _price(candidate, candidate.general_cost - savings[key], profile)
         if candidate.margin + candidate.cost - old < _STILL_HOPEFUL:
             kept.append(candidate)
@@ -80,7 +92,8 @@ def _repriced(candidates: list[Candidate], profile: Profile, general: Channel) -
 
 def _price(candidate: Candidate, cost: float, profile: Profile) -> None:
     surcharge = surcharge_at(profile.local_noise[candidate.first])
-    candidate.cost = max(cost + surcharge * candidate.confusions, 0.5 * candidate.confusions)
+    cost += surcharge * candidate.confusions + profile.surprise(candidate.read, candidate.text)
+    candidate.cost = max(cost, 0.5 * candidate.confusions)
 
 
 def _look_again(proposer: Proposer, profile: Profile, lattice: Lattice, known: list[Candidate]) -> list[Candidate]:
@@ -106,9 +119,12 @@ def _look_again(proposer: Proposer, profile: Profile, lattice: Lattice, known: l
             else:
                 settled = word.accepted or profile.local_noise[at] < _QUIET
             if (chunk, settled) not in searched:
-                own = guesser.search(chunk, _OWN_SLACK, profile.channel, _FOR_OWN_WORDS, [profile.vocabulary.trie])
+                is_sound = word.shape == LOWER and word.accepted and not best
+                tries = [] if is_sound else [profile.vocabulary.trie]
+                own = guesser.search(chunk, _OWN_SLACK, profile.channel, _FOR_OWN_WORDS, tries)
                 own = [guess for guess in own if guess.text.lower() != word.form and profile.prevails(guess.text, text)]
                 deeper = [] if settled else guesser.search(chunk, _DEEP_SLACK, profile.channel, THOROUGH)
+                deeper = proposer.hopeful(chunk, deeper)
                 searched[chunk, settled] = [("", deeper), ("profile", own + _by_habit(text, proposer, profile))]
             proposals = searched[chunk, settled]
         for stage, guesses in proposals:

@@ -12,6 +12,7 @@ from rapidfuzz.distance import Levenshtein
 
 from hybridocr.decide.candidates import Candidate
 from hybridocr.decide.evidence import Evidence
+from hybridocr.decide.profile import changed_part
 from hybridocr.decide.scorer import Context, Reading
 from hybridocr.lexicon.lexicon import CASELESS
 from hybridocr.tokens import QUOTES, is_word
@@ -27,7 +28,7 @@ _OF_A_TEXT = (
 _OF_A_PAIR = (
     "distance", "relative_distance", "length_change", "only_case", "only_accents", "only_marks", "respells",
     "same_first", "same_last", "prior_gain", "frequency_gain", "characters_gain", "trusted_gain", "least_support",
-    "most_support", "support_rate", "least_printed",
+    "most_support", "support_rate", "least_printed", "surprise", "changed_length",
 )  # fmt: skip
 _OF_A_PLACE = (
     "margin", "posterior", "kept", "original_margin", "rival_margin", "rank", "general_cost", "cost", "confusions",
@@ -98,7 +99,6 @@ class _Describer:
         self._evidence = evidence
         self._units, self._scorer, self._profile = evidence.units, evidence.scorer, evidence.profile
         self._pairs: dict[tuple[str, str], tuple[float, ...]] = {}
-        self._texts: dict[tuple[str, bool], tuple[float, ...]] = {}
         self._foreignness = evidence.foreignness.tolist()
         self._document = (
             self._profile.noise,
@@ -181,18 +181,13 @@ class _Describer:
             return pairs[before, after]
         return pairs[before, reading[0].word.form] + pairs[reading[-1].word.form, after]
 
-    def _text(self, text: str, reading: Reading, is_old: bool) -> tuple[float, ...]:
-        if (text, is_old) not in self._texts:
-            self._texts[text, is_old] = self._describe(text, reading, is_old)
-        return self._texts[text, is_old]
-
     def _describe(self, text: str, reading: Reading, is_old: bool) -> tuple[float, ...]:
         if not reading:
             return *[0.0] * (len(_OF_A_TEXT) - 2), _mark_class(text), 0
         scorer, profile = self._scorer, self._profile
         words = [token.word for token in reading if token.word.shape != CASELESS] or [reading[0].word]
         rarest = min(words, key=scorer.frequency)
-        form = scorer.lexicon.word(text).form if " " not in text else rarest.form
+        form = rarest.form
         times, trusted = profile.read[form], profile.trusted.get(form, 0.0)
         if is_old and times:
             trusted -= trusted / times
@@ -207,7 +202,7 @@ class _Describer:
             rarest.valid or named,
             min(rarest.documents, 10),
             _log(rarest.formed),
-            sum(scorer.lexicon.character_log(word.text) for word in words) / (len(text) + 1),
+            sum(scorer.lexicon.character_log(word.text) for word in words) / sum(len(word.text) + 1 for word in words),
             max(word.shape for word in words),
             rarest.capitals,
             times + _NAMED_BY_USER * named,
@@ -220,11 +215,14 @@ class _Describer:
 
     def _pair(self, read: str, text: str, old: Reading, new: Reading) -> tuple[float, ...]:
         profile = self._profile
-        of_old, of_new = self._text(read, old, True), self._text(text, new, False)
+        if len(old) > 1 and len(new) > 1:  # the parts that stay say nothing
+            same = {token.word.text for token in old} & {token.word.text for token in new}
+            old, new = (tuple(token for token in side if token.word.text not in same) or side for side in (old, new))
+        of_old, of_new = self._describe(read, old, True), self._describe(text, new, False)
         gain = {name: b - a for name, a, b in zip(_OF_A_TEXT, of_old, of_new, strict=True)}
         distance = Levenshtein.distance(read, text)
         confusions = profile.confusions_in(read, text)
-        supports = [profile.support(confusion, read) for confusion in confusions]
+        supports = [profile.support(confusion, read, text) for confusion in confusions]
         printed = [profile.times_read(confusion[0]) for confusion in confusions]
         return (
             *of_old,
@@ -246,4 +244,6 @@ class _Describer:
             max(supports),
             min(support / (times + 20) for support, times in zip(supports, printed, strict=True)),
             min(printed) / len(self._units.text),
+            profile.surprise(read, text),
+            len(changed_part(read, text)),
         )

@@ -13,8 +13,9 @@ from hybridocr.model import Model
 from hybridocr.rules.units import Units
 
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
-_THRESHOLDS = {"low": (0.25, 1.2), "normal": (0.35, 3.0), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
+_THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 2.0), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
 _WORTH_A_LOOK = 0.12
+_CLEAN, _NOISY, _SHORT_TEXT = 0.008, 0.025, 10
 
 
 @dataclass(slots=True)
@@ -47,6 +48,9 @@ def _judge_without_model(rows: np.ndarray) -> np.ndarray:
 def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[list[Edit], list[Edit]]:
     """The surest acceptable candidates that do not overlap, and the suspicious words that stay."""
     least, odds = _THRESHOLDS[caution]
+    # Errors are so rare in good OCR that each new one is felt, so there harm counts for up to twice as much.
+    repairs = sum(verdict.right > 0.5 for verdict in verdicts) / (len(units) + _SHORT_TEXT)
+    odds *= 2 - min(max((repairs - _CLEAN) / (_NOISY - _CLEAN), 0), 1)
     ranked = sorted(verdicts, key=lambda verdict: -verdict.right)
     rivals = defaultdict(list)
     for verdict in ranked:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from hybridocr.lexicon.lexicon import CASELESS
@@ -16,13 +17,13 @@ from hybridocr.tokens import DASHES, ORDINARY_MARKS, QUOTES, TOKEN, is_word, spl
 
 _FOR_WORDS, _FOR_NON_WORDS, _FOR_MERGES = Effort(12, 8.0, 6), Effort(32, 10.0, 10), Effort(16, 7.0, 3)
 THOROUGH = Effort(90, 13.0, 14)
-_MARK_SLACK = 4.0
+_MARK_SLACK = 9.0
 _MARK_OPTIONS, _QUOTE_OPTIONS = ORDINARY_MARKS, '»«„”"'
 _DEAREST_MARK = 8.0
 _CACHED = 100_000
 
 
-# A word with the mark before and the mark after it, where those could be letters of it.
+# A word with the marks before and after it, where those could be letters of it.
 Chunk = tuple[str, str, str]
 
 
@@ -30,8 +31,8 @@ class Guess(NamedTuple):
     text: str
     cost: float
     confusions: int
-    takes_lead: bool = False
-    takes_trail: bool = False
+    takes_lead: int = 0  # marks
+    takes_trail: int = 0
     smt_score: float | None = None  # relative to the decoder's score for no change
 
 
@@ -56,14 +57,17 @@ class Guesser:
         text = lead + core + trail
         if len(text) > LONGEST_INPUT:
             return []
-        limit = self.own_cost(core) + slack + _MARK_SLACK * len(lead + trail)
+        limit = self.own_cost(core) + slack + sum(map(self._mark_slack, lead + trail))
         compounds = self._lexicon.language.compounds
-        guesses: dict[tuple[str, bool, bool], Guess] = {}
+        guesses: dict[tuple[str, int, int], Guess] = {}
         for trie in self._tries if tries is None else tries:
             for found in nearest(trie, channel, text, limit, effort, splits=self._splits, compounds=compounds):
                 if found != text and (guess := _narrowed(lead, core, trail, found, channel)):
                     guesses.setdefault((guess.text, guess.takes_lead, guess.takes_trail), guess)
         return list(guesses.values())
+
+    def _mark_slack(self, mark: str) -> float:
+        return min(self.own_cost(mark), _MARK_SLACK)
 
     def _own_cost(self, text: str) -> float:
         """The string's cost if it is right, in no document in particular."""
@@ -107,18 +111,19 @@ class Guesser:
 
 def _narrowed(lead: str, core: str, trail: str, found: str, channel: Channel) -> Guess | None:
     """The guess without the marks that it keeps, or merely drops: those are judged on their own."""
-    if lead and found.startswith(lead):
-        lead, found = "", found[len(lead) :]
-    if trail and found.endswith(trail):
-        trail, found = "", found[: -len(trail)]
-    if found == core or not found or not (is_word(found) and (is_word(found[-1]) or not trail)):
+    while lead and found.startswith(lead[0]):
+        lead, found = lead[1:], found[1:]
+    while trail and found.endswith(trail[-1]):
+        trail, found = trail[:-1], found[:-1]
+    if found == core or not is_word(found) or not (is_word(found[-1]) or (found[-1] != " " and not trail)):
         return None
     best = Guess(found, *channel.price(core, found))
     best_saving, alone = 0.5, best.cost
-    for before, after in dict.fromkeys([(lead, ""), ("", trail), (lead, trail)]):
-        if before or after:
+    for leading, trailing in product(range(len(lead) + 1), range(len(trail) + 1)):
+        if leading or trailing:
+            before, after = lead[len(lead) - leading :], trail[:trailing]
             cost, confusions = channel.price(before + core + after, found)
             saving = alone + channel.price(before + after, "")[0] - cost
             if saving > best_saving:
-                best, best_saving = Guess(found, cost, confusions, bool(before), bool(after)), saving + 0.5
+                best, best_saving = Guess(found, cost, confusions, leading, trailing), saving + 0.5
     return best

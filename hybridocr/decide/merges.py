@@ -6,9 +6,11 @@ from hybridocr.decide.candidates import Candidate, Proposer
 from hybridocr.decide.guesses import Guess
 from hybridocr.lexicon.lexicon import CASELESS
 from hybridocr.rules.units import ATTACHED, BLOCK, LINE
+from hybridocr.tokens import is_word
 
 _LOST_HYPHEN_COST, _SPECK_AT_BREAK_COST = 3.5, 1.0
 _MOST_WORDS, _MOST_MARKS, _LONGEST = 3, 2, 26
+_SCRAP_COST, _LONGEST_SCRAP = 6.0, 4
 _RARE = 1e-6
 
 
@@ -24,7 +26,7 @@ class _Merger:
 
     def candidates(self) -> Iterator[Candidate]:
         units, trie = self._units, self._lexicon.trie
-        texts, gaps, is_word = units.texts, units.gaps, units.is_word
+        texts, gaps = units.texts, units.gaps
         # For each word: its form, its node in the trie, and whether it looks like a fragment.
         facts = {}
         for text in set(texts):
@@ -41,9 +43,11 @@ class _Merger:
                 continue
             _, node, odd = facts[text]
             last = first + 1
+            if gaps[last] == ATTACHED and gaps[last + 1] != ATTACHED and texts[last] in "-.,":
+                yield from self._around_scrap(first, node)
             for words in range(2, _MOST_WORDS + 1):
                 start = last
-                while gaps[last] != BLOCK and not is_word[last] and last - start < _MOST_MARKS:
+                while gaps[last] != BLOCK and not units.is_word[last] and last - start < _MOST_MARKS:
                     last += 1
                 if gaps[last] == BLOCK or texts[last] not in facts:
                     break
@@ -60,6 +64,20 @@ class _Merger:
                 is_entry = node >= 0 and trie.row("", node) >= 0
                 if (is_entry or odd >= words - 1 or (across and last > start + 1)) and units.is_free(first, last):
                     yield from self._place(first, last, across, odd >= words - 1)
+
+    def _around_scrap(self, first: int, node: int) -> Iterator[Candidate]:
+        """A broken word with a scrap of the next column between its halves."""
+        units, trie = self._units, self._lexicon.trie
+        for tail in range(first + 3, min(first + 3 + _MOST_MARKS, len(units))) if node >= 0 else ():
+            scrap, gaps = units.texts[first + 2 : tail], units.gaps[first + 1 : tail + 1]
+            if sum(map(len, scrap)) > _LONGEST_SCRAP or BLOCK in gaps or (LINE in gaps and not self._across_lines):
+                return
+            if units.gaps[tail] and len(units.texts[tail]) > 1 and trie.row(units.texts[tail], node) >= 0:
+                closed = units.texts[first] + units.texts[tail]
+                if any(map(is_word, scrap)) and self._lexicon.word(closed).listed and units.is_free(first, tail + 1):
+                    cost = _SCRAP_COST + _LOST_HYPHEN_COST * (units.texts[first + 1] != "-")
+                    read = units.joined(first, tail + 1)
+                    yield Candidate(first, tail + 1, read, closed, "spaces", cost, 1, cost + self._proposer.surcharge)
 
     def _place(self, first: int, last: int, across: bool, is_odd: bool) -> Iterator[Candidate]:
         read = self._units.joined(first, last)

@@ -3,8 +3,8 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -16,11 +16,13 @@ from hybridocr.lexicon.lexicon import CASELESS, LOWER, MIXED, TITLE, Word
 from hybridocr.lexicon.wordlist import WordList
 from hybridocr.rules.units import Units
 from hybridocr.smt.channel import REFERENCE_NOISE, Channel, Confusion
+from hybridocr.tokens import lookup_form, split_parts
 
 # A text too short to tell is taken to be fairly clean.
 _USUAL_NOISE, _USUAL_WORDS = 0.008, 25
 _CHARACTERS_A_WORD = 5.5
 _WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
+_RECURRING, _PRIOR_SIGHTINGS = 3, 0.7
 _NEARBY = 25
 _RARE, _RARE_TODAY = 2e-5, 3e-7
 _GARBLED_NATS = 3.0
@@ -41,6 +43,15 @@ def share_unknown(scorer: Scorer) -> float:
             words += count
             unknown += count * (not word.listed and not scorer.lexicon.accepts(text))
     return (unknown + _USUAL_WORDS * _USUAL_NOISE * 3) / (words + _USUAL_WORDS)
+
+
+@lru_cache(50_000)
+def changed_part(read: str, text: str) -> str:
+    """The parts of a word that a repair touches: the i of dat-i."""
+    if read.isalpha():
+        return read.lower()
+    kept = split_parts(text)
+    return " ".join(lookup_form(part) for part in split_parts(read) if part not in kept and part != " ") or read
 
 
 def _around(values: np.ndarray, overall: float, reach: int) -> list[float]:
@@ -67,12 +78,7 @@ class Profile:
         self._units, self._scorer, self._general = units, scorer, channel
         word_of = scorer.lexicon.word
         self.forms = [word_of(text).form for text in units.texts]
-        self.read = Counter(self.forms)
-        self.trusted: dict[str, float] = defaultdict(float)
-        for form, kept in zip(self.forms, lattice.kept, strict=True):
-            self.trusted[form] += kept
-        self.pairs = Counter(zip(self.forms, self.forms[1:], strict=False))
-
+        self.pairs = Counter(pairwise(self.forms))
         errors = np.zeros(len(units))
         repairs: dict[tuple[str, str], float] = defaultdict(float)
         for candidate in candidates:
@@ -95,21 +101,67 @@ class Profile:
         self._segments: dict[tuple[str, str], list[Confusion]] = {}
         self._evidence: dict[Confusion, dict[str, float]] = defaultdict(dict)
         for (read, text), weight in repairs.items():
+            part = changed_part(read, text)
             for confusion in self.confusions_in(read, text):
-                self._evidence[confusion][read] = self._evidence[confusion].get(read, 0.0) + weight
+                self._evidence[confusion][part] = self._evidence[confusion].get(part, 0.0) + weight
         self._breadth = {c: sum(min(w, 1.0) for w in words.values()) for c, words in self._evidence.items()}
         self._printed: dict[str, int] = {"": len(units.text)}
+        self._surprises: dict[tuple[str, str], float] = {}
+        self.read, self.trusted = self._count_forms(lattice, repairs)
+
+    def _count_forms(
+        self, lattice: Lattice, repairs: Iterable[tuple[str, str]]
+    ) -> tuple[Counter[str], dict[str, float]]:
+        """How often each form was read, also as part of a word, and how many of those readings seem right."""
+        kept: dict[str, float] = defaultdict(float)
+        for text, share in zip(self._units.texts, lattice.kept, strict=True):
+            kept[text] += share
+        read: Counter[str] = Counter()
+        trusted: dict[str, float] = defaultdict(float)
+        for text, count in self._scorer.counts.items():
+            forms = {self._scorer.lexicon.word(text).form: 0}
+            forms |= {} if text.isalpha() else {token.word.form: 0 for token in self._scorer.reading(text)}
+            for form in forms:
+                read[form] += count
+                trusted[form] += kept[text]
+        # A misread that recurs shows in other words too. What recurs in one word alone was printed so.
+        shared: dict[str, bool] = defaultdict(bool)
+        for old, new in repairs:
+            shared[changed_part(old, new)] |= all(self.support(c, old, new) >= 1 for c in self.confusions_in(old, new))
+        for form, is_shared in shared.items():
+            if read[form] >= _RECURRING and not is_shared:
+                trusted[form] = max(trusted[form], read[form] - _RECURRING + 1)
+        return read, trusted
 
     def confusions_in(self, read: str, text: str) -> list[Confusion]:
         if (read, text) not in self._segments:
             self._segments[read, text] = [piece for piece in self._general.segments(read, text) if piece[0] != piece[1]]
         return self._segments[read, text]
 
-    def support(self, confusion: Confusion, read: str) -> float:
+    def support(self, confusion: Confusion, read: str, text: str) -> float:
         """In how many other words of the document this confusion seems to occur."""
         if confusion not in self._breadth:
             return 0.0
-        return max(self._breadth[confusion] - min(self._evidence[confusion].get(read, 0.0), 1.0), 0.0)
+        own = self._evidence[confusion].get(changed_part(read, text), 0.0)
+        return max(self._breadth[confusion] - min(own, 1.0), 0.0)
+
+    def surprise(self, read: str, text: str) -> float:
+        """In nats, how much rarer the confusions in a repair are here than the model expects of such noise."""
+        if (read, text) not in self._surprises:
+            total, scale = 0.0, math.exp(-surcharge_at(self.noise))
+            for confusion in self.confusions_in(read, text):
+                rate = scale * math.exp(-self._general.price(confusion[1], confusion[0])[0])
+                expected, seen = rate * self.times_read(confusion[0]), self.support(confusion, read, text)
+                total += max(math.log((expected + _PRIOR_SIGHTINGS) / (3 * seen + _PRIOR_SIGHTINGS)), 0.0)
+                if seen < 1:
+                    total += self._idiom(changed_part(read, text))
+            self._surprises[read, text] = total
+        return self._surprises[read, text]
+
+    def _idiom(self, form: str) -> float:
+        """How unlikely it is that a form which this document is full of was misread each time in a way all its own."""
+        count, usual = self.read[form], self._scorer.frequency(self._scorer.lexicon.word(form)) if form.isalpha() else 1
+        return 1.5 * math.log(count - 1) if count >= _RECURRING and count > 10 * usual * len(self._units) else 0.0
 
     def times_read(self, characters: str) -> int:
         if characters not in self._printed:

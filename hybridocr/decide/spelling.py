@@ -48,7 +48,10 @@ class Spelling:
 
     def _moves_hyphen(self, read: str, guess: str) -> bool:
         """Whether two words are written with a hyphen is the author's choice."""
-        if "-" not in read or guess not in (read.replace("-", ""), read.replace("-", " ")):
+        if "-" not in read:
+            closed = guess.replace("-", "")
+            return closed != guess and " " not in read + guess and self._lexicon.word(closed).accepted
+        if guess not in (read.replace("-", ""), read.replace("-", " ")):
             return False
         return all(len(part) > 2 and self._lexicon.word(part).accepted for part in read.split("-"))
 
@@ -58,6 +61,8 @@ class Spelling:
                 guess = guess.replace(new, old)
         if guess == read or self._moves_hyphen(read, guess):
             return None
+        if guess.lower() == read.lower():  # changing the case of garbage repairs nothing
+            return guess if self._lexicon.accepts(guess) or guess.isupper() else None
         if " " in guess or " " in read or not self.respells(read, guess):
             return guess
         return guess if any(read.replace(old, new) == guess.replace(old, new) for old, new in self._misreads) else None

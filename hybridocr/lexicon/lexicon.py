@@ -132,7 +132,7 @@ class Lexicon:
         return word
 
     def _formed(self, form: str, key: str) -> float:
-        if len(form) > _LONGEST_COMPOUND:
+        if len(form) > _LONGEST_COMPOUND or not form.isalpha():
             return 0.0
         row = self.trie.row(key)
         respelled = self._facts.item(row, 1) if row >= 0 else 0.0
@@ -146,7 +146,9 @@ class Lexicon:
             return 0.0
         language = self.language
         # For each position, the best probability of what precedes it, and how many full parts that has.
-        reached = {0: (1.0, 0)} | {len(p): (0.02, 0) for p in language.prefixes if form.startswith(p)}
+        reached = {0: (1.0, 0)}
+        if form.startswith(language.prefixes):
+            reached |= {len(prefix): (0.02, 0) for prefix in language.prefixes if form.startswith(prefix)}
         best = 0.0
         for start in range(len(form) - 2):
             if start not in reached:

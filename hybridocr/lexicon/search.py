@@ -13,7 +13,7 @@ from numba import njit
 
 from hybridocr.lexicon.trie import NEVER, Trie
 from hybridocr.smt.channel import NOTHING, OTHER, Channel, matches, slot
-from hybridocr.tokens import code_points, from_code_points
+from hybridocr.tokens import from_code_points, word_codes
 
 
 class Effort(NamedTuple):
@@ -56,7 +56,7 @@ def nearest(
 ) -> list[str]:
     """Readings whose channel cost and word costs add up to less than `limit`, cheapest first."""
     found = _search(
-        *trie.tables, *channel.tables, *_workspace(), code_points(text), float(limit), *effort, splits, compounds
+        *trie.tables, *channel.tables, *_workspace(), word_codes(text), float(limit), *effort, splits, compounds
     )
     return from_code_points(found).split("\n")[:-1]
 
@@ -146,6 +146,11 @@ def _search(
     compounds: bool,
 ) -> np.ndarray:
     size = len(text)
+    first_letter, last_letter = 0, size - 1
+    while first_letter < size and _is_mark(text[first_letter]):
+        first_letter += 1
+    while last_letter >= 0 and _is_mark(text[last_letter]):
+        last_letter -= 1
     done = size + 1  # the list of finished readings
     heads, best = np.full(size + 2, -1, np.int64), np.full(size + 2, limit - beam)
     chosen = np.zeros(4 * most + results, np.int64)
@@ -237,26 +242,26 @@ def _search(
                     _spell(pool, used, this, np.int64(0), np.int64(0), np.int64(_FRESH), closed)
                     used = _enqueue(pool, used, heads, best, done, closed)
                 continue
-            if is_mark and (splits or at == 0 or at == size - 1):
+            if is_mark and (splits or not first_letter < at < last_letter):
                 # Keep the mark. Between two letters it needs more reason than at an edge.
-                kept = closed + _MARK_COST + (0.0 if at == 0 or at == size - 1 else 2.0)
-                estimate = kept + (ahead[0] if at < size - 1 else 0.0)
+                kept = closed + _MARK_COST + (2.0 if first_letter < at < last_letter else 0.0)
+                estimate = kept + (ahead[0] if at < last_letter else 0.0)
                 if estimate < best[at + 1] + beam:
                     _spell(pool, used, this, code, np.int64(0), np.int64(_FRESH), kept)
                     used = _enqueue(pool, used, heads, best, at + 1, estimate)
             if not is_end:
                 continue
-            for kind in range(len(_FINAL_MARKS) if at == size - 1 and not is_mark else 0):
+            for kind in range(len(_FINAL_MARKS) if at == last_letter else 0):
                 letter = np.int64(_FINAL_MARKS[kind])
                 ended = closed + _MARK_COST + single[seen, letter]
-                if single[seen, letter] < _DEAREST_FINAL_MARK and ended < limit:
+                if single[seen, letter] < _DEAREST_FINAL_MARK and ended < best[at + 1] + beam:
                     _spell(pool, used, this, letter, np.int64(0), np.int64(_FRESH), ended)
-                    used = _enqueue(pool, used, heads, best, done, ended)
+                    used = _enqueue(pool, used, heads, best, at + 1, ended)
             for kind in range(3 if splits else 0):
                 letter = np.int64(_SEPARATORS[kind])
                 opened = closed + _SEPARATOR_COSTS[kind]
                 price = 0.0 if letter == code else single[seen, letter]
-                if at < size - 1 and opened + price + ahead[0] < best[at + 1] + beam:
+                if at < last_letter and opened + price + ahead[0] < best[at + 1] + beam:
                     _spell(pool, used, this, letter, np.int64(0), np.int64(_FRESH), opened + price)
                     used = _enqueue(pool, used, heads, best, at + 1, opened + price + ahead[0])
                 price = single[NOTHING, letter]

@@ -24,7 +24,7 @@ def word_class(form: str, is_name: bool) -> str:
 
 def unigrams_path(arpa: Path) -> Path:
     """Kneser-Ney's unigrams are not frequencies, so the true ones lie beside the model."""
-    return arpa.with_name(arpa.name.split(".")[0] + ".unigrams.tsv.xz")
+    return arpa.with_name(arpa.name.split(".")[0] + ".unigrams.tsv.bz2")
 
 
 class WordModel:

@@ -52,6 +52,8 @@ def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
             seen.update(_WORDS.findall(plain(text).lower()))
         if tail in language.conjunctions and mark[0] in _REAL_HYPHENS and _is_suspended(head, tail, lexicon):
             suspended.append(start)
+        elif len(tail) < 5 and not whole.listed and _goes_on_later(head, text, end + len(tail), lexicon):
+            continue
         elif not lines:  # Reflowed text, or a dash set close: only a repair makes it certain.
             if tail.islower() or (whole.listed and head.isupper()):
                 certain = whole.listed and not _both_words(head, tail, lexicon)
@@ -74,6 +76,12 @@ def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
 
 def _both_words(head: str, tail: str, lexicon: Lexicon) -> bool:
     return all(len(part) > 1 and (word := lexicon.word(part)).valid and word.typical > 2e-6 for part in (head, tail))
+
+
+def _goes_on_later(head: str, text: str, position: int, lexicon: Lexicon) -> bool:
+    """Whether the second half is the word after next, with a scrap in between."""
+    later = _TAIL.match(text, position + 1) if text[position : position + 1].isspace() else None
+    return later is not None and len(later[0]) > 2 and lexicon.word(head + plain(later[0])).listed
 
 
 def _is_suspended(head: str, conjunction: str, lexicon: Lexicon) -> bool:

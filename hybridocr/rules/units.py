@@ -22,6 +22,7 @@ class Units:
         between = (text[end:start] for end, start in zip(self.ends, self.starts[1:], strict=False))
         # One more than there are units: the text's edges count as blocks.
         self.gaps = [BLOCK, *(SPACE if gap == " " else _kind_of(gap) for gap in between), BLOCK]
+        del self.gaps[len(matches) + 1 :]
         self.frozen = bytearray(len(matches))
 
     def __len__(self) -> int:

@@ -64,7 +64,9 @@ class WorkingText:
                 inner = [replace(e, start=e.start - start, end=e.end - start) for e in members]
                 inner[:1] = [replace(e, after=new) for e in inner[:1]]
                 whole = Edit(start, end, "", "", "")
-                return self._restore(whole, plain(apply_edits(self.text[start:end], inner)), keep_breaks=False)
+                return self._restore(
+                    whole, _plain_but_quotes(apply_edits(self.text[start:end], inner)), keep_breaks=False
+                )
 
             after, closed = with_lead(lead.after)
             first, last = self.to_original(start, end)
@@ -143,6 +145,10 @@ class WorkingText:
     @property
     def _curls_apostrophes(self) -> bool:
         return "’" in self.text[:20_000]
+
+
+def _plain_but_quotes(text: str) -> str:
+    return "’".join(map(plain, text.split("’")))
 
 
 def _pieces_after(pieces: list[str], new: str) -> list[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from numba import njit
 
 from hybridocr.packed import read_packed, reading, write_packed
-from hybridocr.tokens import code_points
+from hybridocr.tokens import word_codes
 
 # (printed, read)
 Confusion = tuple[str, str]
@@ -26,6 +26,7 @@ _LATIN_END, _PUNCTUATION_START, _PUNCTUATION_END = 0x195, 0x2010, 0x2040
 OTHER = _LATIN_END + _PUNCTUATION_END - _PUNCTUATION_START
 _PRIOR_STRENGTH = 150.0
 _CHEAPEST = 0.4
+_CACHED = 50_000
 
 # A confusion with more than one character on a side. `slot` is that of the first character read.
 _RULE = np.dtype(
@@ -82,16 +83,22 @@ class Channel:
     """`single[read, printed]` prices one character or NOTHING as another; `rules` price longer confusions."""
 
     def __init__(self, single: np.ndarray, rules: np.ndarray) -> None:
-        rules = rules[np.argsort(rules["slot"], kind="stable")]
+        rules = rules.take(np.argsort(rules["slot"], kind="stable"))
         self.tables = single, rules, np.searchsorted(rules["slot"], np.arange(OTHER + 2))
+        self._prices: dict[tuple[str, str], tuple[float, int]] = {}
 
     def price(self, read: str, printed: str) -> tuple[float, int]:
         """The least cost of the misreading, and the number of confusions in it."""
-        return _align(*self.tables, code_points(read), code_points(printed))[:2]
+        price = self._prices.get((read, printed))
+        if price is None:
+            if len(self._prices) > _CACHED:
+                self._prices.clear()
+            price = self._prices[read, printed] = _align(*self.tables, word_codes(read), word_codes(printed))[:2]
+        return price
 
     def segments(self, read: str, printed: str) -> list[Confusion]:
         """The cheapest way to cut both strings into pieces that correspond, the unchanged ones included."""
-        steps = _align(*self.tables, code_points(read), code_points(printed))[2]
+        steps = _align(*self.tables, word_codes(read), word_codes(printed))[2]
         pieces = []
         i, j = len(read), len(printed)
         while i or j:

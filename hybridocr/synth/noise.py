@@ -14,6 +14,7 @@ from hybridocr.smt.channel import LONGEST, Confusions
 from hybridocr.tokens import code_points
 
 _SPECKS = ".,'-:;*\"^•■_|il1It"
+_SCRAP_LETTERS = "iltreansI"
 _LINE_END_HYPHEN = re.compile(r"-(?=\n)")
 _UNSEEN_RATE, _SPACING_RATE = 0.002, 0.004
 _STRETCH = 60
@@ -104,7 +105,9 @@ class _Habits:
                 extra = [(choose.choice(self._letters), _UNSEEN_RATE / 3) for _ in range(3 if printed.isalpha() else 0)]
                 extra += [(printed + choose.choice(_SPECKS), self._specks / 4) for _ in range(4)]
                 extra += [("", _SPACING_RATE)] if printed == " " else [(printed + " ", _SPACING_RATE / 8)]
-                extra += [(f" {choose.choice(_SPECKS)} ", self._specks / 2) for _ in range(3 if printed == " " else 0)]
+                scraps = [choose.choice(_SPECKS) for _ in range(4)]
+                scraps += ("".join(choose.choices(_SCRAP_LETTERS, k=choose.randint(1, 2))) for _ in range(8))
+                extra += [(f" {scrap} ", self._specks / 4) for scrap in scraps if printed == " "]
                 for read, rate in extra:
                     if read != printed:
                         own[read] = own.get(read, 0.0) + rate

@@ -39,7 +39,7 @@ class Lessons:
 def weighted(chunks: Chunks) -> dict[tuple[str, str], float]:
     errors = sum(Levenshtein.distance(*chunk) * count for chunk, count in chunks.items())
     noise = errors / max(sum((len(printed) + 1) * count for (_, printed), count in chunks.items()), 1)
-    weight = _FULL_WEIGHT_UP_TO / max(noise, _FULL_WEIGHT_UP_TO)
+    weight = (_FULL_WEIGHT_UP_TO / max(noise, _FULL_WEIGHT_UP_TO)) ** 0.6
     return {chunk: weight * count for chunk, count in chunks.items()}
 
 

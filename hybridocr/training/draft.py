@@ -62,10 +62,10 @@ class Draft:
     def add_text(self, statistics: Statistics, names: Sequence[str]) -> None:
         """The word counts of some sources, and a word and a character model of them together."""
         number = len(self.manifest.word_models) + 1
-        sources = [f"{len(self.manifest.sources) + at}-{name}.tsv.xz" for at, name in enumerate(names, 1)]
+        sources = [f"{len(self.manifest.sources) + at}-{name}.tsv.bz2" for at, name in enumerate(names, 1)]
         for source, counts in zip(sources, statistics.counts, strict=True):
             write_counts(self.paths.lexicon(source), counts)
-        words, characters = self.paths.lm(f"words-{number}.arpa.xz"), self.paths.lm(f"characters-{number}.arpa.gz")
+        words, characters = self.paths.lm(f"words-{number}.arpa.bz2"), self.paths.lm(f"characters-{number}.arpa.gz")
         write_packed(words, statistics.word_arpa)
         write_packed(unigrams_path(words), "".join(f"{token}\t{n}\n" for token, n in statistics.unigrams.items()))
         write_packed(characters, statistics.character_arpa)

@@ -30,7 +30,7 @@ _FAVOURS = dict.fromkeys(
         "new_trusted", "garbled_share",
     ), 1,
 ) | dict.fromkeys(
-    ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed", "foreignness", "foreignness_around"), -1,
+    ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed", "foreignness", "foreignness_around", "surprise"), -1,
 )  # fmt: skip
 
 

@@ -13,7 +13,7 @@ from hybridocr.training.corpus import running_text
 from hybridocr.training.pairs import Pair
 
 _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
-_CLEAN_SHARE = 0.25
+_CLEAN_SHARE, _REFLOWED_SHARE = 0.25, 0.2
 # Of text in free spelling, in which any string may be a word, a little is enough.
 _REGULAR, _IRREGULAR_SHARE = 0.9, 0.12
 _GLUED = re.compile(r"[a-z]{3}[A-Z]")
@@ -49,6 +49,8 @@ def noisy_pairs(passages: Sequence[str], engine: NoiseEngine, choose: random.Ran
         cer *= min(1.0, 6000 / len(passage)) ** 0.7  # a long text is a book, and books are printed well
         cer = max(cer, 1.2 / len(passage)) if cer else 0.0
         page = _in_lines(passage, choose.randint(38, 72)) if choose.random() < 0.6 else passage
+        if choose.random() < _REFLOWED_SHARE:  # as collections that keep an article as one line have it
+            page = page.replace("-\n", choose.choice([" ", "- "]) if cer else "").replace("\n", " ")
         yield Pair(f"passage {number}", engine.corrupt(page, cer, choose.getrandbits(32)), passage, True, True)
 
 

@@ -46,7 +46,7 @@ def train_on_ocr(plan: Plan, texts: list[Pair], root: Path, scratch: Path) -> tu
     choose, texts = random.Random(plan.seed), documents(texts)
     choose.shuffle(texts)
     start = Draft.of(base).copy(scratch / "start")
-    add_clean_text(start, plan.texts, base.language, [], choose)
+    add_clean_text(start, plan.texts, base.language, [], choose, 0)
     held_back = hold_back(texts, sum(text.words for text in texts))
     model, base_lessons = start.save(), inherited_lessons(plan)
     for number in range(1, _ROUNDS + 1):

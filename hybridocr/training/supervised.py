@@ -27,7 +27,7 @@ from hybridocr.training.tuning import tune_weights
 from hybridocr.training.workers import in_workers
 
 FOLDS = 4
-_PASSAGE_SHARE, _MOST_PASSAGE_WORDS = 0.08, 350_000
+_PASSAGE_SHARE, _PASSAGES, _PASSAGES_TO_REFINE = 0.08, 350_000, 130_000
 _MOST_GATE_WORDS, _CLEAN_EVERY = 600_000, 8
 _FEWEST_TUNING_WORDS, _MOST_TUNING_WORDS = 300, 2500
 
@@ -46,7 +46,9 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
     common = Draft.of(plan.base).copy(scratch / "common") if plan.base else Draft.empty(scratch / "common", plan.lang)
     language = read_language(plan.lang, common.paths.lexicon(LANGUAGE_FILE))
     pairs = documents(pairs)
-    passages = add_clean_text(common, plan.texts, language, pairs, choose)
+    passages = add_clean_text(
+        common, plan.texts, language, pairs, choose, _PASSAGES_TO_REFINE if plan.base or plan.lender else _PASSAGES
+    )
 
     notify("Learning the confusions.")
     inherited = inherited_lessons(plan)
@@ -70,7 +72,12 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
 
 
 def add_clean_text(
-    draft: Draft, texts: Sequence[Path], language: Language, pairs: Sequence[Pair], choose: random.Random
+    draft: Draft,
+    texts: Sequence[Path],
+    language: Language,
+    pairs: Sequence[Pair],
+    choose: random.Random,
+    most_words: int,
 ) -> list[str]:
     """Adds each path as a source. Returns passages that were kept out of it, and marks the pairs that were in it."""
     if not texts:
@@ -82,7 +89,7 @@ def add_clean_text(
         size = sum(file.stat().st_size for file in files) or 1
         for file in track(files, f"Reading {path.name}"):
             corpus.add(source, text := plain_text(file))
-            share = _MOST_PASSAGE_WORDS / len(texts) ** 0.3 * file.stat().st_size / size
+            share = most_words / len(texts) ** 0.3 * file.stat().st_size / size
             passages += draw_passages(text, min(share, _PASSAGE_SHARE * len(text) / 6), frequencies, choose)
     drawn, unseen = corpus.withhold([*(pair.truth for pair in pairs), *passages])
     for pair, is_drawn in zip(pairs, drawn, strict=False):

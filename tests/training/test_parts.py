@@ -1,0 +1,53 @@
+from rapidfuzz.distance import Levenshtein
+from support import ROOT
+
+from hybridocr.decide.candidates import Candidate
+from hybridocr.evaluation.counts import Counts
+from hybridocr.lexicon.language import Language
+from hybridocr.rules.units import Units
+from hybridocr.synth.noise import NoiseEngine
+from hybridocr.training.corpus import Corpus
+from hybridocr.training.labels import HARMFUL, NEITHER, RIGHT, label
+from hybridocr.training.pairs import Pair, chunks
+from hybridocr.training.report import Report
+
+PAGE = (ROOT / "examples" / "page.truth.txt").read_text(encoding="utf-8")
+
+
+def test_candidates_are_labelled_against_the_truth():
+    units = Units("Toen kwam de rneid binnen, Zij zweeg.")
+    changes = [(3, "meid"), (3, "reis"), (1, "kwart"), (5, ".")]
+    candidates = [Candidate(at, at + 1, units.texts[at], text, "", 0, 1, 0) for at, text in changes]
+    assert label(units, candidates, "Toen kwam de meid bin-\nnen. Zij zweeg.").tolist() == [RIGHT, NEITHER, HARMFUL, RIGHT]
+
+
+def test_a_transcribers_style_and_slips_are_not_learned():
+    pair = Pair("", "„Hij heeft hct gedaan” , zei Jansen", "“Hij heest het gedaan”, zei JANSEN")
+    assert [chunk for chunk in chunks(pair, {"heeft": 1e-3}) if chunk[0] != chunk[1]] == [("hct", "het")]
+
+
+def test_text_that_tests_the_gate_is_withheld_from_the_counts():
+    passage = "Op een morgen vond de molenaar een zeldzame trilvaren achter het huis."
+    corpus = Corpus()
+    corpus.add(0, f"{PAGE} {passage} De trilvaren stond er nog.")
+    corpus.add(0, "Het huis was leeg.")
+    drawn, unseen = corpus.withhold([passage, "Deze zin staat nergens in de tekst die wij hebben geteld."])
+    (counts,) = corpus.statistics(Language("nl"), 1, 1000, unseen=unseen).counts
+    assert drawn == [True, False]
+    assert "trilvaren" not in counts
+    assert "huis" in counts
+
+
+def test_noise_follows_its_rate_and_its_seed():
+    engine, text = NoiseEngine.for_model("nl"), PAGE * 4
+    noisy = engine.corrupt(text, 0.05, 1)
+    assert 0.035 < Levenshtein.distance(noisy, text) / len(text) < 0.06
+    assert noisy == engine.corrupt(text, 0.05, 1) != engine.corrupt(text, 0.05, 2)
+    assert noisy.count("\n") == text.count("\n")
+    assert engine.corrupt(text, 0, 1) == text
+
+
+def test_a_model_that_is_no_better_gets_a_warning():
+    good, poor = (Counts(words=100, word_errors_before=20, word_errors_after=left) for left in (5, 9))
+    assert "no better" in Report(poor, good, synthetic=False).lines()[-1]
+    assert "Warning" not in Report(good, poor, synthetic=False).lines()[-1]
