@@ -14,6 +14,7 @@ from hybridocr.model import Model, load_model, model_languages
 from hybridocr.quality.signals import Signals, measure
 
 COEFFICIENTS = Path(__file__).with_name("coefficients.json")
+_SHOWS_LANGUAGE = 100  # characters
 _BLOCK = re.compile(r"\S.*?(?=\s*\Z|[^\S\n]*\n[^\S\n]*\n|\f)", re.DOTALL)
 
 
@@ -45,6 +46,12 @@ class Rater:
         if len(self._choices) == 1:
             return self._load(self._choices[0])
         return self._load(detect_language(text, self._choices) if self._choices else detect_language(text))
+
+    def model_for_block(self, text: str, usual: Model) -> Model:
+        """The document's `usual` model, unless the block is long enough to show that another one suits it better."""
+        if len(text) < _SHOWS_LANGUAGE or (own := self.model_for(text)) is usual or not own.is_trained:
+            return usual
+        return own if rate(text, own).known > rate(text, usual).known + 0.1 else usual
 
     def low_gain_spans(self, document: Document, min_gain: float) -> tuple[Span, ...]:
         """The blocks whose predicted gain in character accuracy, a fraction, is below `min_gain`.

@@ -45,7 +45,8 @@ def rate_file(path: Path, rater: Rater, options: FormatOptions, by_block: bool) 
         if by_block:
             blocks = _page_blocks(path, options) if isinstance(source, PageSource) else _text_blocks(document.text)
         for name, text in blocks:
-            rating = {k: round(v, 4) if isinstance(v, float) else v for k, v in asdict(rate(text, model)).items()}
+            figures = asdict(rate(text, rater.model_for_block(text, model) if by_block else model))
+            rating = {key: round(value, 4) if isinstance(value, float) else value for key, value in figures.items()}
             yield {"file": str(path), "record": number if len(documents) > 1 else None, "block": name} | rating
 
 

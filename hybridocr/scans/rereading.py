@@ -46,9 +46,16 @@ class Rereader:
         """Change the file's blocks in place. A block that is not replaced stays exactly as it was."""
         pixels = read_page(image)
         page = AltoPage(alto, pixels, pixels_per_unit(alto, image, pixels))
-        model = self._rater.model_for(_text(alto.lines))
+        usual = self._rater.model_for(_text(alto.lines))
+        wanted: dict[Model, dict[Element, list[Line]]] = {}
+        for block, lines in _by_block(alto).items():
+            model = self._rater.model_for_block(_text(lines), usual)
+            if self._is_wanted(block, lines, model):
+                wanted.setdefault(model, {})[block] = lines
+        return [attempt for model, blocks in wanted.items() for attempt in self._try(alto, page, blocks, model)]
+
+    def _try(self, alto: AltoFile, page: AltoPage, old: dict[Element, list[Line]], model: Model) -> list[Attempt]:
         corrector = self._corrector(model.lang)
-        old = {block: lines for block, lines in _by_block(alto).items() if self._is_wanted(block, lines, model)}
         crops = {block: prepare(crop) for block in old if (crop := page.crop(block)) is not None}
         readings = dict(zip(crops, self._reader(model.lang).read(list(crops.values())), strict=True))
         old_texts = correct_together(corrector, [Layout("", old[block]).document for block in readings])
