@@ -31,7 +31,7 @@ def samples(data):
             if place.score > 80:
                 yield "Tesseract, Dutch novel", page, book[place.dest_start : place.dest_end]
     folder = data / "formats/alto"
-    yield "ABBYY, Luxembourg newspaper", folder / "bnl_block0_ocr.xml", plain_text(folder / "bnl_block0_gt.xml")
+    yield "Luxembourg newspaper", folder / "bnl_block0_ocr.xml", plain_text(folder / "bnl_block0_gt.xml")
 
 
 def confidences(path, text):
