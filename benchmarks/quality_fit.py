@@ -40,10 +40,10 @@ def fit(sets):
     predictors, errors, gains = zip(*(row for rows in sets for row in rows), strict=True)
     weights = np.array([len(rows) ** -0.5 for rows in sets for _ in rows]) / np.sqrt(np.array(errors) + 0.01)
     table = np.array([list(row.values()) for row in predictors]) * weights[:, None]
-    return {
-        name: dict(zip(predictors[0], nnls(table, weights * target)[0].round(4).tolist(), strict=True))
-        for name, target in (("errors", errors), ("gain", gains))
-    }
+    per_count = nnls(table, weights * errors)[0]
+    # Weights of its own for the gain fitted these sets' habits, and ranked other documents worse.
+    [share] = nnls((table @ per_count)[:, None], weights * gains)[0]
+    return {"errors": dict(zip(predictors[0], per_count.round(4).tolist(), strict=True)), "corrected": round(share, 4)}
 
 
 def main(data, *synthetic):

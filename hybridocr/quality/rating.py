@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from hybridocr.document import Document, Span
 from hybridocr.lexicon.detect import detect_language
@@ -69,13 +70,13 @@ def block_spans(text: str) -> Iterator[Span]:
 
 def rate(text: str, model: Model) -> Rating:
     signals = measure(text, model.lexicon)
-    errors = _predict("errors", signals) if signals.tokens else 1.0
+    errors = _predict_errors(signals) if signals.tokens else 1.0
     bits = -signals.log_probability / (signals.word_characters + signals.words or 1) / math.log(2)
     return Rating(
         lang=model.lang,
         words=signals.words,
         accuracy=1 - errors,
-        gain=min(_predict("gain", signals), errors),
+        gain=_coefficients()["corrected"] * errors if signals.words else 0.0,
         known=signals.known_characters / (signals.word_characters or 1),
         ngram=bits if model.is_trained and signals.words else None,
         garbage=(signals.odd_words + signals.stray_marks) / (signals.tokens or 1),
@@ -85,15 +86,15 @@ def rate(text: str, model: Model) -> Rating:
 
 def densities(signals: Signals) -> dict[str, float]:
     """The predictors, each per character of the text."""
-    names = "unknown_words", "unknown_capitalised", "surprise", "odd_words", "stray_marks"
+    names = "unknown_words", "unknown_capitalised", "scraps", "surprise", "odd_words", "stray_marks"
     return {name: getattr(signals, name) / (signals.characters or 1) for name in names}
 
 
-def _predict(target: str, signals: Signals) -> float:
-    weights = _coefficients()[target]
+def _predict_errors(signals: Signals) -> float:
+    weights = _coefficients()["errors"]
     return min(sum(weights[name] * value for name, value in densities(signals).items()), 1.0)
 
 
 @cache
-def _coefficients() -> dict[str, dict[str, float]]:
+def _coefficients() -> dict[str, Any]:
     return json.loads(COEFFICIENTS.read_text(encoding="utf-8"))

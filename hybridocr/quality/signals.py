@@ -20,6 +20,7 @@ _ODD_SHAPE = regex.compile(
 )
 _USUAL_NATS = 2.0  # for each character of a correct word
 _MOST_NATS = 8.0
+_COMMON_SHORT_WORD = 3e-4
 
 
 @dataclass(slots=True)
@@ -38,6 +39,7 @@ class Signals:
     # A name recurs and a misread seldom does, so these count an unknown word by the root of its frequency.
     unknown_words: float = 0.0
     unknown_capitalised: float = 0.0
+    scraps: float = 0.0  # a letter or two, which lexicons list but specks and margins also leave
     surprise: float = 0.0  # in nats, beyond what correct words cause
 
 
@@ -60,6 +62,8 @@ def measure(text: str, lexicon: Lexicon) -> Signals:
         signals.word_characters += count * len(token)
         signals.log_probability += count * log_probability
         weight = count**0.5
+        if len(token) <= 2 and token.islower() and lexicon.word(token).typical < _COMMON_SHORT_WORD:
+            signals.scraps += weight
         if lexicon.accepts(token):
             signals.known_characters += count * len(token)
             continue
