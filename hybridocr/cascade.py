@@ -8,6 +8,7 @@ from hybridocr.decide.evidence import Evidence, gather_evidence
 from hybridocr.decide.features import shortlist
 from hybridocr.decide.gate import Verdict, decide, judge
 from hybridocr.decide.guesses import Guesser
+from hybridocr.decide.letter_spacing import close_spaced_words
 from hybridocr.decide.scorer import Scorer
 from hybridocr.document import Document, Edit
 from hybridocr.model import Model
@@ -16,7 +17,6 @@ from hybridocr.protection import Protection, freeze_foreign_passages
 from hybridocr.rules.layout import Layout
 from hybridocr.rules.modernize import modernize_edits
 from hybridocr.rules.punctuation import repair_closing_quotes, repair_numbers
-from hybridocr.rules.spaces import close_spaced_words
 from hybridocr.rules.units import Units
 
 if TYPE_CHECKING:
@@ -64,9 +64,7 @@ class Cascade:
                 units.freeze([(edit.start, edit.end)])
                 ruled.append(edit)
         foreignness = freeze_foreign_passages(units, scorer)
-        evidence = gather_evidence(
-            units, scorer, self._guesser, options, foreignness, merges_lines=not document.fixed_layout
-        )
+        evidence = gather_evidence(units, scorer, self._guesser, options, foreignness, layout=layout)
         return layout, ruled, evidence
 
     def _rules(self, units: Units, scorer: Scorer) -> Iterator[Iterable[Edit]]:

@@ -69,7 +69,7 @@ class Corrector:
             model = load_model(lang, self._folder, has_word_list=bool(self._options.lexicon))
             if not model.is_trained:
                 notify(
-                    f"There is no model for {lang!r}: only the rules and a cautious word list run. See `hybridocr train`."
+                    f"There is no model for {lang!r}: only rules and a cautious word list run. See `hybridocr train`."
                 )
             reviser = None
             if self._options.revises:

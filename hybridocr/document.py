@@ -45,7 +45,8 @@ class Result:
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """The text with sorted, non-overlapping edits applied."""
-    pieces, position = [], 0
+    pieces: list[str] = []
+    position = 0
     for edit in edits:
         pieces += text[position : edit.start], edit.after
         position = edit.end

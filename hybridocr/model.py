@@ -8,7 +8,6 @@ from typing import Any
 
 from hybridocr.builtin_files import BUILT_IN
 from hybridocr.cache import digest
-from hybridocr.decide.trees import Trees, load_trees
 from hybridocr.errors import HybridOCRError
 from hybridocr.lexicon.detect import known_languages
 from hybridocr.lexicon.index import load_index
@@ -19,6 +18,7 @@ from hybridocr.ngram.words import WordModel
 from hybridocr.packed import read_packed, reading
 from hybridocr.smt.channel import Channel, Confusions, estimate_channel
 from hybridocr.smt.decoder import Decoder, load_decoder
+from hybridocr.trees import Trees, load_trees
 
 FORMAT_VERSION = 1
 PARTS = ("lexicons", "lm", "moses-configs")

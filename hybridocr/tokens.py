@@ -40,6 +40,12 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", text.translate(_PLAIN).replace(_UMLAUT_AS_SMALL_E, "\u0308"))
 
 
+def without_accents(text: str) -> str:
+    return "".join(
+        character for character in unicodedata.normalize("NFD", text) if not unicodedata.combining(character)
+    )
+
+
 def is_word(token: str) -> bool:
     return token[:1].isalnum() or "\ue000" <= token[:1] <= "\uf8ff"
 

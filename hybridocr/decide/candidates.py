@@ -15,6 +15,8 @@ _COMMON, _SCRAP_COST = 2e-5, 6.5
 _LONGEST_SPECK, _MOST_MARKS = 3, 2
 _PARTNERS = {"(": ")", "[": "]"} | dict.fromkeys('„“"«»‘', '“”"«»’')
 _PARTNER_WITHIN = 40
+# These carry meaning on their own, or beside a number.
+_SIGNS, _NUMBER_SIGNS = "%+&§†°", "£$€/=×*.,;:-–—'"
 
 
 @dataclass(slots=True)
@@ -127,6 +129,11 @@ class Proposer:
         mark, gaps = units.texts[at], units.gaps
         ahead = units.texts[at + 1 : at + 4]
         following = next((text for text in ahead if text[0].isalnum()), "A")
+        beside = units.texts[max(at - 1, 0) : at + 2]
+        if mark in _SIGNS or (
+            mark in _NUMBER_SIGNS and any(text[0].isdigit() or text[-1].isdigit() for text in beside)
+        ):
+            return False
         closes = gaps[at] == ATTACHED and gaps[at + 1] != ATTACHED
         if mark in ORDINARY_MARKS and (at and units.is_word[at - 1]) and (gaps[at + 1] or ahead[0] in QUOTES):
             if mark in ",;":
@@ -139,7 +146,6 @@ class Proposer:
             return not self._has_partner(at) and not closes and not (mark in "„“" and following[0].isupper())
         if mark == "-" and gaps[at] == gaps[at + 1] == SPACE:  # a typewriter's dash
             return self.surcharge < 0.5
-        beside = "".join(units.texts[max(at - 1, 0) : at + 2])
         return (
             mark not in "—–" and not mark.startswith("--") and not (mark[0] in ".…" and ("…" in beside or ".." in mark))
         )
@@ -150,7 +156,7 @@ class Proposer:
         # In noisy print, the edge of the next column gives scraps that may happen to be words.
         longest = 1 if word.typical > _COMMON else _LONGEST_SPECK
         is_scrap = len(text) <= longest + (self.surcharge < 0.3)
-        if may_delete and is_scrap and not text.isdigit():
+        if may_delete and is_scrap and text.isalpha() and text != "ƒ":
             guesses = [*guesses, Guess("", min(self.guesser.channel.price(text, "")[0], _SCRAP_COST + len(text)), 1)]
         return self.hopeful(chunk, guesses) if guesses else guesses
 
@@ -179,4 +185,6 @@ class Proposer:
 
 def is_searchable(text: str) -> bool:
     """Numbers and codes stay as they are, though a digit or two may be letters."""
-    return text.isalpha() or len(text) <= 2 or 2 * sum(map(str.isdigit, text)) < len(text)
+    if text.isalpha() or len(text) <= 2:
+        return True
+    return 2 * sum(map(str.isdigit, text)) < len(text) and bool(text.strip("0123456789oO"))

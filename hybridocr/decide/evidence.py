@@ -14,15 +14,16 @@ from hybridocr.decide.spelling import Spelling
 from hybridocr.lexicon.lexicon import LOWER
 from hybridocr.lexicon.search import Effort
 from hybridocr.options import Options
-from hybridocr.rules.units import Units
+from hybridocr.rules.layout import Layout
+from hybridocr.rules.units import ATTACHED, Units
 from hybridocr.smt.channel import Channel
 
 # Misread characters for each unknown word, over the characters in a word.
 _NOISE_PER_UNKNOWN = 0.33
 _STILL_HOPEFUL = 7.0
 _OWN_SLACK, _DEEP_SLACK = 3.0, 6.0
+_CHEAP = 4.0
 _RARE, _QUIET = 1e-6, 0.004
-_MOST_HABITS = 8
 # A first reading of such text is too poor to learn all its confusions from.
 _VERY_NOISY = 0.07
 _SETTLED, _SETTLED_COST = 0.9, 9.0
@@ -43,7 +44,7 @@ class Evidence:
 
 
 def gather_evidence(
-    units: Units, scorer: Scorer, guesser: Guesser, options: Options, foreignness: np.ndarray, *, merges_lines: bool
+    units: Units, scorer: Scorer, guesser: Guesser, options: Options, foreignness: np.ndarray, *, layout: Layout
 ) -> Evidence:
     spelling = Spelling(scorer.lexicon, scorer.counts, guards=options.runs("lexicon"))
     scorer.adopt(spelling.conventions)
@@ -51,7 +52,9 @@ def gather_evidence(
     proposer = Proposer(units, guesser, scorer, spelling, surcharge_at(unknown * _NOISE_PER_UNKNOWN))
     candidates = proposer.propose(marks=options.runs("punctuation"))
     if options.runs("spaces"):
-        candidates += propose_merges(proposer, across_lines=merges_lines, searches=options.runs("fallback"))
+        merges = propose_merges(proposer, across_lines=not layout.is_fixed, searches=options.runs("fallback"))
+        # Where a text keeps its line-end hyphens, a parted word has most likely lost one, and should stay parted.
+        candidates += (merge for merge in merges if not (layout.keeps_hyphens and _is_line_break(merge, units)))
     lattice = Lattice(units, scorer, candidates)
     profile = Profile(units, scorer, guesser.channel, candidates, lattice)
     adapted = options.runs("profile")
@@ -63,6 +66,11 @@ def gather_evidence(
         candidates += _look_again(proposer, profile, lattice, candidates)
         lattice = Lattice(units, scorer, candidates)
     return Evidence(units, scorer, spelling, profile, lattice, candidates, unknown, foreignness, adapted)
+
+
+def _is_line_break(merge: Candidate, units: Units) -> bool:
+    words = [text for text in units.texts[merge.first : merge.last] if len(text) > 1]
+    return len(words) == 2 and (len(words[1]) > 2 or merge.last - merge.first > 2)
 
 
 def _repriced(candidates: list[Candidate], profile: Profile, general: Channel) -> list[Candidate]:
@@ -78,7 +86,7 @@ def _repriced(candidates: list[Candidate], profile: Profile, general: Channel) -
             before = general.price(*key)[0] if is_merge else candidate.general_cost
             savings[key] = (
                 max(min(before, candidate.general_cost + 2) - profile.channel.price(*key)[0], 0.0)
-                if profile.habits
+                if profile.channel is not general
                 else 0.0
             )
         old = candidate.cost
@@ -107,11 +115,16 @@ def _look_again(proposer: Proposer, profile: Profile, lattice: Lattice, known: l
     }
     searched: dict[tuple[Chunk, bool], list[tuple[str, list[Guess]]]] = {}
     found = []
+    as_letters = {read for printed, read in profile.habits if printed.isalpha() and not read.isalnum()}
     for at, text in enumerate(units.texts):
-        if sure.get(text) == [] or not units.is_word[at] or units.frozen[at]:
+        if not units.is_word[at] or units.frozen[at]:
             continue
         if text in sure:
-            proposals = [("profile", sure[text])]
+            trail = units.texts[at + 1] if units.gaps[at + 1] == ATTACHED and units.texts[at + 1] in as_letters else ""
+            if not (trail or sure[text]):
+                continue
+            with_trail = _by_habit(text + trail, proposer, profile) if trail else []
+            proposals = [("profile", sure[text] + [guess._replace(takes_trail=1) for guess in with_trail])]
         else:
             word, best, chunk = word_of(text), lattice.best.get(at), proposer.chunk(at)
             if best:
@@ -139,8 +152,12 @@ def _look_again(proposer: Proposer, profile: Profile, lattice: Lattice, known: l
 
 def _by_habit(text: str, proposer: Proposer, profile: Profile) -> list[Guess]:
     """Words that one of the document's commonest confusions would have turned into this one."""
-    scorer, guesses = proposer.scorer, []
-    for printed, read in profile.habits[:_MOST_HABITS]:
+    scorer = proposer.scorer
+    guesses: list[Guess] = []
+    if len(text) == 1 and text.isalpha():  # or a sign that the document has right elsewhere, such as ƒ for f
+        signs = (Guess(sign, *profile.channel.price(text, sign)) for sign in profile.signs if sign != text)
+        guesses += (guess for guess in signs if guess.cost < _CHEAP)
+    for printed, read in profile.habits:
         at = text.find(read) if printed.isalpha() and read else -1
         while at >= 0:
             guess = text[:at] + printed + text[at + len(read) :]

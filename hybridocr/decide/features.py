@@ -4,7 +4,6 @@ A stored gate finds its features by name: add new ones, but never change what an
 """
 
 import math
-import unicodedata
 from collections import defaultdict
 
 import numpy as np
@@ -15,7 +14,7 @@ from hybridocr.decide.evidence import Evidence
 from hybridocr.decide.profile import changed_part
 from hybridocr.decide.scorer import Context, Reading
 from hybridocr.lexicon.lexicon import CASELESS
-from hybridocr.tokens import QUOTES, is_word
+from hybridocr.tokens import QUOTES, is_word, without_accents
 
 _WIDEST_MARGIN, _MOST_RIVALS = 5.0, 3
 _NO_SMT = -20.0
@@ -82,12 +81,6 @@ def _mark_class(text: str) -> int:
         if text[0] in members:
             return number
     return 11
-
-
-def _bare(text: str) -> str:
-    return "".join(
-        character for character in unicodedata.normalize("NFD", text) if not unicodedata.combining(character)
-    )
 
 
 def _prior(reading: Reading) -> float:
@@ -231,7 +224,7 @@ class _Describer:
             distance / max(len(read), len(text)),
             gain["length"],
             read.lower() == text.lower(),
-            not (read + text).isascii() and _bare(read) == _bare(text),
+            not (read + text).isascii() and without_accents(read) == without_accents(text),
             list(filter(str.isalnum, read)) == list(filter(str.isalnum, text)),
             bool(text) and " " not in read + text and self._evidence.spelling.respells(read, text),
             read[:1] == text[:1],

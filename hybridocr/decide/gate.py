@@ -9,11 +9,14 @@ import numpy as np
 from hybridocr.decide.candidates import Candidate
 from hybridocr.decide.features import FEATURES
 from hybridocr.document import Edit
+from hybridocr.lexicon.lexicon import TITLE
 from hybridocr.model import Model
 from hybridocr.rules.units import Units
 
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
 _THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 2.0), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
+# Garbage may give way to a fair guess. A word or a name does so only to one that is likelier right than wrong.
+_HARM_TO_A_WORD = 0.22
 _WORTH_A_LOOK = 0.12
 _CLEAN, _NOISY, _SHORT_TEXT = 0.008, 0.025, 10
 
@@ -28,10 +31,18 @@ class Verdict:
 def judge(model: Model, candidates: Sequence[Candidate], rows: np.ndarray) -> list[Verdict]:
     if model.is_trained:
         right, harm = (1 / (1 + np.exp(-trees.log_odds(rows, FEATURES))) for trees in model.gates)
+        harm = np.maximum(harm, _HARM_TO_A_WORD * _is_word_or_name(rows))
     else:
         right = _judge_without_model(rows)
         harm = 1 - right
     return list(map(Verdict, candidates, right.tolist(), harm.tolist()))
+
+
+def _is_word_or_name(rows: np.ndarray) -> np.ndarray:
+    column = dict(zip(FEATURES, rows.T, strict=True))
+    is_name = (column["old_shape"] == TITLE) & (column["old_characters"] > -3.0)
+    is_variant = (column["new_trusted"] >= 2) & (column["new_typical"] < -12)  # of a name that the document has often
+    return ((column["old_valid"] == 1) & (column["old_length"] > 1)) | (is_name & ~is_variant)
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:
@@ -39,9 +50,12 @@ def _judge_without_model(rows: np.ndarray) -> np.ndarray:
     column = dict(zip(FEATURES, rows.T, strict=True))
     unknown = (column["old_typical"] < -30) & (column["old_valid"] == 0) & (column["old_times_read"] < 3)
     plain = (
-        (column["old_length"] >= 5) & (column["old_shape"] != 1) & (column["units"] == 1) & (column["new_words"] == 1)
+        (column["old_length"] >= 5)
+        & (column["old_shape"] != TITLE)
+        & (column["units"] == 1)
+        & (column["new_words"] == 1)
     )
-    near = (column["confusions"] == 1) & (column["general_cost"] < 6.5) & (column["same_last"] == 1)
+    near = (column["confusions"] == 1) & (column["general_cost"] < 7.5) & (column["same_last"] == 1)
     return 0.9 * column["posterior"] * (unknown & plain & near & (column["new_frequency"] > -14.5))
 
 
@@ -49,7 +63,7 @@ def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[lis
     """The surest acceptable candidates that do not overlap, and the suspicious words that stay."""
     least, odds = _THRESHOLDS[caution]
     # Errors are so rare in good OCR that each new one is felt, so there harm counts for up to twice as much.
-    repairs = sum(verdict.right > 0.5 for verdict in verdicts) / (len(units) + _SHORT_TEXT)
+    repairs = (sum(verdict.right > 0.5 for verdict in verdicts) - 1) / (len(units) + _SHORT_TEXT)
     odds *= 2 - min(max((repairs - _CLEAN) / (_NOISY - _CLEAN), 0), 1)
     ranked = sorted(verdicts, key=lambda verdict: -verdict.right)
     rivals = defaultdict(list)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from hybridocr.lexicon.lexicon import CASELESS
 from hybridocr.lexicon.search import LONGEST_INPUT, Effort, nearest
-from hybridocr.lexicon.trie import Trie
 from hybridocr.lexicon.wordlist import WordList
 from hybridocr.model import Model
 from hybridocr.options import Options
 from hybridocr.smt.channel import Channel
 from hybridocr.tokens import DASHES, ORDINARY_MARKS, QUOTES, TOKEN, is_word, split_parts
+from hybridocr.trie import Trie
 
 _FOR_WORDS, _FOR_NON_WORDS, _FOR_MERGES = Effort(12, 8.0, 6), Effort(32, 10.0, 10), Effort(16, 7.0, 3)
 THOROUGH = Effort(90, 13.0, 14)

@@ -50,7 +50,7 @@ class Lattice:
         return tokens[:_HISTORY]
 
     def _starts_afresh(self, at: int) -> bool:
-        """After a heading. A block that ends in a mark is context for the next, which may show the mark to be misread."""
+        """After a heading. A block's final mark is context for the next block, which may show it to be misread."""
         return self._units.gaps[at] == BLOCK and (at == 0 or self._units.is_word[at - 1])
 
     def _reading_at(self, at: int) -> Reading:

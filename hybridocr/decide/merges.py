@@ -28,7 +28,7 @@ class _Merger:
         units, trie = self._units, self._lexicon.trie
         texts, gaps = units.texts, units.gaps
         # For each word: its form, its node in the trie, and whether it looks like a fragment.
-        facts = {}
+        facts: dict[str, tuple[str, int, int]] = {}
         for text in set(texts):
             word = self._lexicon.word(text)
             if word.shape != CASELESS:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -22,8 +22,8 @@ from hybridocr.tokens import lookup_form, split_parts
 _USUAL_NOISE, _USUAL_WORDS = 0.008, 25
 _CHARACTERS_A_WORD = 5.5
 _WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
-_RECURRING, _PRIOR_SIGHTINGS = 3, 0.7
-_NEARBY = 25
+_RECURRING, _BLATANT, _PRIOR_SIGHTINGS = 3, 7.0, 0.7
+_NEARBY, _MOST_HABITS = 25, 10
 _RARE, _RARE_TODAY = 2e-5, 3e-7
 _GARBLED_NATS = 3.0
 _UNSEEN_PRINTINGS = 25
@@ -107,11 +107,12 @@ class Profile:
         self._breadth = {c: sum(min(w, 1.0) for w in words.values()) for c, words in self._evidence.items()}
         self._printed: dict[str, int] = {"": len(units.text)}
         self._surprises: dict[tuple[str, str], float] = {}
-        self.read, self.trusted = self._count_forms(lattice, repairs)
+        self.read, self.trusted = self._count_forms(lattice)
+        self._idioms = self._find_idioms(repairs)
+        for form in self._idioms:
+            self.trusted[form] = max(self.trusted[form], self.read[form] - _RECURRING + 1)
 
-    def _count_forms(
-        self, lattice: Lattice, repairs: Iterable[tuple[str, str]]
-    ) -> tuple[Counter[str], dict[str, float]]:
+    def _count_forms(self, lattice: Lattice) -> tuple[Counter[str], dict[str, float]]:
         """How often each form was read, also as part of a word, and how many of those readings seem right."""
         kept: dict[str, float] = defaultdict(float)
         for text, share in zip(self._units.texts, lattice.kept, strict=True):
@@ -124,14 +125,18 @@ class Profile:
             for form in forms:
                 read[form] += count
                 trusted[form] += kept[text]
-        # A misread that recurs shows in other words too. What recurs in one word alone was printed so.
-        shared: dict[str, bool] = defaultdict(bool)
-        for old, new in repairs:
-            shared[changed_part(old, new)] |= all(self.support(c, old, new) >= 1 for c in self.confusions_in(old, new))
-        for form, is_shared in shared.items():
-            if read[form] >= _RECURRING and not is_shared:
-                trusted[form] = max(trusted[form], read[form] - _RECURRING + 1)
         return read, trusted
+
+    def _find_idioms(self, repairs: Mapping[tuple[str, str], float]) -> set[str]:
+        """Forms that recur, and were probably printed so: a misread that recurs would show in other words too."""
+        balance: dict[str, float] = defaultdict(float)
+        for (old, new), weight in repairs.items():
+            form = changed_part(old, new)
+            gain = self._scorer.prior(old) - self._scorer.prior(new) - self._general.price(old, new)[0]
+            needed = max(math.sqrt(self.read[form]) / 2, 1)
+            is_shared = all(self.support(confusion, old, new) >= needed for confusion in self.confusions_in(old, new))
+            balance[form] += weight if is_shared or (gain > _BLATANT and old.islower()) else -weight
+        return {form for form in balance if self.read[form] >= _RECURRING and balance[form] < 0}
 
     def confusions_in(self, read: str, text: str) -> list[Confusion]:
         if (read, text) not in self._segments:
@@ -153,15 +158,15 @@ class Profile:
                 rate = scale * math.exp(-self._general.price(confusion[1], confusion[0])[0])
                 expected, seen = rate * self.times_read(confusion[0]), self.support(confusion, read, text)
                 total += max(math.log((expected + _PRIOR_SIGHTINGS) / (3 * seen + _PRIOR_SIGHTINGS)), 0.0)
-                if seen < 1:
-                    total += self._idiom(changed_part(read, text))
-            self._surprises[read, text] = total
+            self._surprises[read, text] = total + self._idiom(changed_part(read, text))
         return self._surprises[read, text]
 
     def _idiom(self, form: str) -> float:
         """How unlikely it is that a form which this document is full of was misread each time in a way all its own."""
-        count, usual = self.read[form], self._scorer.frequency(self._scorer.lexicon.word(form)) if form.isalpha() else 1
-        return 1.5 * math.log(count - 1) if count >= _RECURRING and count > 10 * usual * len(self._units) else 0.0
+        if form not in self._idioms or not form.isalpha():
+            return 0.0
+        usual = self._scorer.frequency(self._scorer.lexicon.word(form)) * len(self._units)
+        return 1.5 * math.log(self.read[form] - 1) if self.read[form] > 10 * usual else 0.0
 
     def times_read(self, characters: str) -> int:
         if characters not in self._printed:
@@ -175,9 +180,11 @@ class Profile:
 
     @cached_property
     def habits(self) -> list[Confusion]:
-        """The document's own confusions, those most above their usual rate first."""
-        saving = {c: self._general.price(c[1], c[0])[0] - cost for c, cost in self._own_costs.items()}
-        return sorted((c for c in saving if saving[c] > 0), key=lambda c: -saving[c] * self._breadth[c] ** 0.5)
+        """The document's own substitutions, those most above their usual rate first."""
+        saving = {c: self._general.price(c[1], c[0])[0] - cost for c, cost in self._own_costs.items() if all(c)}
+        return sorted((c for c in saving if saving[c] > 0), key=lambda c: -saving[c] * self._breadth[c] ** 0.5)[
+            :_MOST_HABITS
+        ]
 
     @cached_property
     def _own_costs(self) -> dict[Confusion, float]:
@@ -186,9 +193,15 @@ class Profile:
             # One word alone proves nothing: it would be the evidence for its own repair.
             damped = [weight if weight < 2 else math.sqrt(2 * weight) for weight in words.values()]
             if (others := sum(damped) - max(damped)) > 0.5:
-                rate = others / (self.times_read(confusion[0]) + others + _UNSEEN_PRINTINGS)
+                # A false space is mostly a lost line-end hyphen, and those fall only between syllables.
+                chances = self.times_read(confusion[0]) / (5 if confusion == ("", " ") else 1)
+                rate = others / (chances + others + _UNSEEN_PRINTINGS)
                 costs[confusion] = -math.log(rate) - surcharge_at(self.noise)
         return costs
+
+    @cached_property
+    def signs(self) -> list[str]:
+        return [form for form, trusted in self.trusted.items() if len(form) == 1 and not form.isascii() and trusted > 1]
 
     @cached_property
     def vocabulary(self) -> WordList:

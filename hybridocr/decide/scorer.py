@@ -11,7 +11,7 @@ from kenlm import State
 from hybridocr.lexicon.lexicon import CASELESS, LOWER, TITLE, Word
 from hybridocr.lexicon.wordlist import WordList
 from hybridocr.model import Model
-from hybridocr.ngram.words import word_class
+from hybridocr.ngram.words import WordModel, word_class
 from hybridocr.tokens import SENTENCE_ENDS, TOKEN, is_word, split_parts
 
 # Where a word stands, for its capital. After a quote, colon or dash it may be either.
@@ -47,7 +47,7 @@ class Scorer:
         self._weights = _source_weights(
             [(self.lexicon.word(text), n) for text, n in counts.items()], self.lexicon.sources
         )
-        self._models = []
+        self._models: list[tuple[WordModel, float]] = []
         for word_model, sources in (
             zip(model.word_models, model.manifest.word_models.values(), strict=True) if context else ()
         ):

@@ -7,6 +7,7 @@ tested in each document; a text too short to tell keeps what it has.
 from collections import Counter
 
 from hybridocr.lexicon.lexicon import Lexicon
+from hybridocr.tokens import without_accents
 
 _FEWEST_NEW, _MIXED_SHARE, _FEWEST_OLD = 2, 0.2, 3
 
@@ -49,9 +50,10 @@ class Spelling:
     def _moves_hyphen(self, read: str, guess: str) -> bool:
         """Whether two words are written with a hyphen is the author's choice."""
         if "-" not in read:
-            closed = guess.replace("-", "")
-            return closed != guess and " " not in read + guess and self._lexicon.word(closed).accepted
-        if guess not in (read.replace("-", ""), read.replace("-", " ")):
+            if "-" not in guess or not read.isalpha():
+                return False
+            return not self._lexicon.word(guess).listed or self._lexicon.word(guess.replace("-", "")).accepted
+        if guess.lower() not in (read.lower().replace("-", ""), read.lower().replace("-", " ")):
             return False
         return all(len(part) > 2 and self._lexicon.word(part).accepted for part in read.split("-"))
 
@@ -59,6 +61,13 @@ class Spelling:
         for old, new in self.conventions:
             if old in read or ((old, new) in self._habits and new not in read):
                 guess = guess.replace(new, old)
+        if not guess.isascii() and len(guess) == len(read):  # many printers had no accented capitals
+            guess = "".join(
+                old if old.isupper() and without_accents(new) == old else new
+                for old, new in zip(read, guess, strict=True)
+            )
+        if read[0].islower() and guess[0] == read[0].upper() and guess[1:] != read[1:]:
+            guess = read[0] + guess[1:]  # one misread is no reason to suppose another
         if guess == read or self._moves_hyphen(read, guess):
             return None
         if guess.lower() == read.lower():  # changing the case of garbage repairs nothing

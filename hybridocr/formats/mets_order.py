@@ -10,14 +10,14 @@ from hybridocr.formats.xml_file import Element, XmlFile, children, descendants
 
 
 @dataclass
-class _Index:
+class Index:
     """For a page, the first and last line of each element that is or holds a line."""
 
     page: PageFile
     extents: dict[Element, tuple[int, int]]
 
     @classmethod
-    def of(cls, page: PageFile) -> "_Index":
+    def of(cls, page: PageFile) -> "Index":
         extents: dict[Element, tuple[int, int]] = {}
         for number, line in enumerate(page.lines):
             for element in line.node, *line.node.iterancestors():
@@ -40,14 +40,14 @@ class _Index:
 
 def reading_order(mets: XmlFile, pages: Mapping[str, PageFile], options: FormatOptions) -> list[Line]:
     """Articles in logical order, then what is in no article, page by page. Marks the lines of skipped types."""
-    indexes = {name: _Index.of(page) for name, page in pages.items()}
-    links = _links(mets)
+    indexes = {name: Index.of(page) for name, page in pages.items()}
+    links = links_of(mets)
     articles: dict[Line, None] = {}
     physical: dict[PageFile, None] = {}
     for structure in descendants(mets.root, "structMap"):
         is_logical = structure.get("TYPE", "").upper() == "LOGICAL"
-        for division, skipped in _divisions(structure, options, skipped=False):
-            for pointer in _pointers(division, *links.get(division, [])):
+        for division, skipped in divisions_of(structure, options, skipped=False):
+            for pointer in pointers_of(division, *links.get(division, [])):
                 if not (index := indexes.get(pointer.get("FILEID"))):
                     continue
                 lines = index.lines(pointer)
@@ -60,23 +60,23 @@ def reading_order(mets: XmlFile, pages: Mapping[str, PageFile], options: FormatO
     return list(articles | {line: None for page in (*physical, *pages.values()) for line in page.lines})
 
 
-def _divisions(parent: Element, options: FormatOptions, skipped: bool) -> Iterator[tuple[Element, bool]]:
+def divisions_of(parent: Element, options: FormatOptions, skipped: bool) -> Iterator[tuple[Element, bool]]:
     divisions = children(parent, "div")
     if all(division.get("ORDER", "").isdecimal() for division in divisions):
         divisions.sort(key=lambda division: float(division.get("ORDER")))
     for division in divisions:
         is_left = skipped or is_skipped([division.get("TYPE")], options)
         yield division, is_left
-        yield from _divisions(division, options, is_left)
+        yield from divisions_of(division, options, is_left)
 
 
-def _pointers(*divisions: Element) -> Iterator[Element]:
+def pointers_of(*divisions: Element) -> Iterator[Element]:
     for division in divisions:
         for pointer in children(division, "fptr"):
             yield from list(descendants(pointer, "area")) or [pointer]
 
 
-def _links(mets: XmlFile) -> dict[Element, list[Element]]:
+def links_of(mets: XmlFile) -> dict[Element, list[Element]]:
     """The physical divisions of each logical one, where structLink ties them."""
     pairs = [(link(element, "from"), link(element, "to")) for element in descendants(mets.root, "smLink")]
     for group in descendants(mets.root, "smLinkGrp"):

@@ -45,7 +45,7 @@ def detect_language(text: str, likely: Sequence[str] = ("nl", "en", "de", "fr"))
 
 
 def foreign_words(code: str, words: Sequence[str], own: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For a text given as indexes into `words`: whether each is in a foreign passage; and how foreign each word looks."""
+    """For a text of indexes into `words`: whether each is in a foreign passage, and how foreign each word looks."""
     hashes = _hashes(words)
     others = np.array([_probabilities(other, hashes) for other in _QUOTED if other != code])
     evidence = np.clip(np.log((others + _UNLISTED) / (own + _UNLISTED)), -3.0, 3.5)

@@ -10,8 +10,8 @@ import numpy as np
 from hybridocr.cache import Arrays, cached_arrays, digest
 from hybridocr.lexicon.counts import read_counts
 from hybridocr.lexicon.language import Language
-from hybridocr.lexicon.trie import NEVER, build_trie, fits_trie
 from hybridocr.packed import reading
+from hybridocr.trie import NEVER, build_trie, fits_trie
 
 # What a dictionary form that no corpus has seen is taken to have.
 UNSEEN_FORM = 6e-9

@@ -39,7 +39,8 @@ def read_language(code: str, path: Path) -> Language:
     text = read_packed(path)
     with reading(path):
         settings = tomllib.loads(text)
-        language = Language(code, **{key: tuple(v) if isinstance(v, list) else v for key, v in settings.items()})
+        settings |= {key: tuple(value) for key, value in settings.items() if isinstance(value, list)}
+        language = Language(code, **settings)
         try:
             language.neutral("")
         except re.error as error:

@@ -6,9 +6,9 @@ from functools import lru_cache
 from hybridocr.cache import Arrays
 from hybridocr.lexicon.index import UNSEEN_FORM
 from hybridocr.lexicon.language import Language
-from hybridocr.lexicon.trie import Trie
 from hybridocr.ngram.characters import CharacterModel
 from hybridocr.tokens import NUMBER, is_word, lookup_form, split_parts
+from hybridocr.trie import Trie
 
 LOWER, TITLE, UPPER, MIXED, CASELESS = range(5)
 
@@ -121,8 +121,11 @@ class Lexicon:
             return word
         capitals = word.capitals
         word.shares = (
-            (1 - capitals, 0.04 * (1 - capitals)), (capitals, 0.96), (_ALL_CAPITALS, 3 * _ALL_CAPITALS), (_MIXED_CASE,) * 2,
-        )[shape]  # fmt: skip
+            (1 - capitals, 0.04 * (1 - capitals)),
+            (capitals, 0.96),
+            (_ALL_CAPITALS, 3 * _ALL_CAPITALS),
+            (_MIXED_CASE, _MIXED_CASE),
+        )[shape]
         word.formed = UNSEEN_FORM * word.valid
         word.novel = 0.0
         if word.typical < _COMMON or shape == MIXED:

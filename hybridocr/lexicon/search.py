@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from hybridocr.lexicon.trie import NEVER, Trie
 from hybridocr.smt.channel import NOTHING, OTHER, Channel, matches, slot
 from hybridocr.tokens import from_code_points, word_codes
+from hybridocr.trie import NEVER, Trie
 
 
 class Effort(NamedTuple):

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from hybridocr.formats.encoding import read_text
-from hybridocr.lexicon.trie import Trie, build_trie, fits_trie
 from hybridocr.tokens import TOKEN, is_word, plain
+from hybridocr.trie import Trie, build_trie, fits_trie
 
 _LISTED_WORD, _LISTED_NAME = 1e-6, 1e-4
 _WITH_COUNT = re.compile(r"(?P<entry>.*?\S)[\t ,;]+(?P<count>\d{1,15})|(?P<first>\d{1,15})[\t ]+(?P<rest>\S+)")

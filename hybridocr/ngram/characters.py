@@ -90,7 +90,7 @@ def advance(arcs: np.ndarray, states: np.ndarray, state: int, symbol: int) -> tu
     while True:
         slot = _find(arcs, state << _SYMBOL_BITS | symbol)
         if arcs[slot].key != -1:
-            return log + arcs[slot].log, np.int64(arcs[slot].target)
+            return log + arcs[slot].log, arcs[slot].target + 0
         if states[state].shorter < 0:
             symbol = UNKNOWN
         else:

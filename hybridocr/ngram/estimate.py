@@ -29,7 +29,7 @@ def largest_vocabulary(order: int) -> int:
 def estimate_arpa(
     sentences: Iterable[np.ndarray], vocabulary: Sequence[str], order: int, most: int, *, repeated_only: bool = False
 ) -> str:
-    """An ARPA model of about `most` n-grams at most. Sentences hold indexes into `vocabulary`, which begins with RESERVED."""
+    """An ARPA model of up to about `most` n-grams. Sentences index `vocabulary`, which begins with RESERVED."""
     bits = 63 // order
     orders = _lower_orders(*_count(sentences, order, bits), order, bits, len(vocabulary))
     worth = _interpolate(orders, bits)

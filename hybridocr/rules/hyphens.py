@@ -17,7 +17,7 @@ _DANGLING = regex.compile(rf"(?<=\p{{L}})[{HYPHENS}](?=[^\S\n]*(?:\Z|\n\s*(?:\n|
 _WORDS = regex.compile(r"\p{L}+(?:-\p{L}+)?")
 _REAL_HYPHENS = "-‐‑⸗"
 # A text with this many hyphens inside words was reflowed with its line-end hyphens left in, and means to keep them.
-_REFLOWED_COUNT, _REFLOWED_SHARE = 3, 0.004
+_REFLOWED_COUNT, _REFLOWED_SHARE = 4, 0.002
 
 
 class Break(NamedTuple):
@@ -29,11 +29,17 @@ class Break(NamedTuple):
     may_close: bool
 
 
-def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
-    """The breaks, and the positions of hyphens that wait for a later word, as in "pre- and postwar"."""
+class Hyphens(NamedTuple):
+    breaks: list[Break]
+    waiting: list[int]  # positions of hyphens whose word ends elsewhere, as in "pre- and postwar"
+    kept_in_lines: bool
+
+
+def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
     language = lexicon.language
     seen: Counter[str] = Counter()
     breaks, inner, suspended = [], [], []
+    certain = 0
     for match in _BREAK.finditer(text):
         start, space, end = match.start(), match.start(1), match.end()
         mark, lines = text[start:space], line_breaks(match[1])
@@ -45,8 +51,11 @@ def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
         if space == end:
             if mark in "¬\u00ad":
                 breaks.append(Break(start, end, space, True))
-            elif tail.islower() and whole.listed and not _both_words(head, tail, lexicon):
-                inner.append(Break(start, end, space, False))
+            elif tail.islower() and head.isalpha() and not lexicon.word(f"{head}-{tail}").listed:
+                are_words = _both_words(head, tail, lexicon)
+                certain += whole.listed and not are_words
+                if whole.listed or not (are_words or (lexicon.word(tail).listed and len(head) > 3 < len(tail))):
+                    inner.append(Break(start, end, space, False))
             continue
         if not seen:
             seen.update(_WORDS.findall(plain(text).lower()))
@@ -56,9 +65,9 @@ def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
             continue
         elif not lines:  # Reflowed text, or a dash set close: only a repair makes it certain.
             if tail.islower() or (whole.listed and head.isupper()):
-                certain = whole.listed and not _both_words(head, tail, lexicon)
-                if whole.accepted or not _both_words(head, tail, lexicon):
-                    breaks.append(Break(start, end, space, certain))
+                are_words = _both_words(head, tail, lexicon)
+                if whole.accepted or not are_words:
+                    breaks.append(Break(start, end, space, whole.listed and not are_words))
         elif lines > 1 and not (tail.islower() or (whole.listed and tail.isupper())):
             continue
         elif _is_real(head, tail, text[start - len(head) - 1 : start - len(head)], lexicon, seen):
@@ -68,10 +77,11 @@ def find_breaks(text: str, lexicon: Lexicon) -> tuple[list[Break], list[int]]:
                 suspended.append(start)
         else:
             breaks.append(Break(start, end, space, True))
-    if len(inner) >= max(_REFLOWED_COUNT, _REFLOWED_SHARE * text.count(" ")):
+    if keeps_hyphens := certain >= max(_REFLOWED_COUNT, _REFLOWED_SHARE * text.count(" "), 2 * len(breaks)):
         breaks = sorted(breaks + inner)
     joined = {cut.space for cut in breaks}
-    return breaks, suspended + [match.start() for match in _DANGLING.finditer(text) if match.end() not in joined]
+    dangling = [match.start() for match in _DANGLING.finditer(text) if match.end() not in joined]
+    return Hyphens(breaks, suspended + dangling, keeps_hyphens)
 
 
 def _both_words(head: str, tail: str, lexicon: Lexicon) -> bool:

@@ -10,22 +10,24 @@ from hybridocr.document import Document, Edit, Span
 from hybridocr.lexicon.lexicon import Lexicon
 from hybridocr.options import Options
 from hybridocr.rules.gaps import rewrite_gaps
-from hybridocr.rules.hyphens import find_breaks
+from hybridocr.rules.hyphens import find_hyphens
 from hybridocr.rules.pages import find_furniture
 from hybridocr.rules.units import Units
 from hybridocr.rules.working_text import WorkingText, mask
 from hybridocr.tokens import HYPHENS
 
+_BREAK = re.compile(rf"(?<=\w)[{HYPHENS}]?\s*\n\s*(?=\w)|\n")
 _LINE_END_HYPHEN = re.compile(rf"[{HYPHENS}](?=[ \t]*(?:[\r\n]|\Z))")
 
 
 class Layout:
     def __init__(self, document: Document, lexicon: Lexicon, options: Options) -> None:
         text, is_free = document.text, not document.fixed_layout
+        self.is_fixed = document.fixed_layout
         protected = sorted(document.protected)
         self._protected = _Spans(protected)
         masked = mask(text, find_furniture(text)) if options.runs("pages") else text
-        breaks, suspended = find_breaks(masked, lexicon)
+        breaks, suspended, self.keeps_hyphens = find_hyphens(masked, lexicon)
         self._working = working = WorkingText(text, masked, breaks)
         self._closes_breaks = is_free and options.runs("hyphens") and not options.keep_hyphens
         self._gaps: list[Edit] = []
@@ -46,6 +48,8 @@ class Layout:
     def to_original(self, edits: Iterable[Edit], doubts: Iterable[Edit]) -> tuple[list[Edit], list[Edit]]:
         working, ordered = self._working, _in_order(edits)
         found = working.closing_breaks(ordered, self._gaps) if self._closes_breaks else map(working.in_place, ordered)
+        if self.is_fixed:
+            found = (edit for edit in found if _BREAK.findall(edit.before) == _BREAK.findall(edit.after))
         placed = _apart(edit for edit in found if edit.before != edit.after and not self._protected.touch(edit))
         taken = _Spans([(edit.start, edit.end) for edit in placed])
         # White space inside a break that stays is part of that break.

@@ -166,12 +166,22 @@ def _running_heads(lines: list[_Line], page_numbers: set[int], numbered: set[int
         words = lines[at].text.split()
         if len(lines[at].text) > _LONGEST_HEAD or lines[at].text[0].islower() or lines[at].text[0] in "„“‘\"'—":
             continue
+        if at not in numbered and not lines[at].text.isupper() and _runs_on(at, lines, page_numbers):
+            continue
         title = " ".join(w for w in words if not any(map(str.isdigit, w))) if at in numbered else " ".join(words)
         recent = [entry for entry in recent[-8:] if lines[at].start - lines[entry[0]].start < _PAGE_LENGTHS[1]]
         first = next((first for _, other, first in recent if _same_title(title, other)), at)
         series[first].append(at)
         recent.append((at, title, first))
     return {at for members in series.values() for at in members if len(members) > (1 if at in numbered else 2)}
+
+
+def _runs_on(at: int, lines: list[_Line], page_numbers: set[int]) -> bool:
+    """Whether a line is as long as the text that it touches, and so part of it."""
+    line = lines[at]
+    beside = (lines[other] for other in (at - 1, at + 1) if 0 <= other < len(lines) and other not in page_numbers)
+    touching = (other for other in beside if max(other.start - line.end, line.start - other.end) <= 1)
+    return any(other.page == line.page and len(line.text) > 0.8 * len(other.text) for other in touching)
 
 
 def _same_title(one: str, other: str) -> bool:

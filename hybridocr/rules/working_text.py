@@ -52,7 +52,7 @@ class WorkingText:
         return Edit(start, end, self.original[start:end], after, edit.stage, edit.confidence, tuple(alternatives))
 
     def closing_breaks(self, edits: Sequence[Edit], gaps: Sequence[Edit]) -> Iterator[Edit]:
-        """The edits in the original, with broken words made whole on their first line. `gaps` says what a break becomes."""
+        """The edits in the original, with broken words whole on their first line. `gaps` may replace a break."""
         new_gaps = {gap.start: gap.after for gap in gaps}
         for start, end, members in self._groups(edits):
             lead = members[0] if members else Edit(start, end, "", "", "hyphens")
@@ -128,7 +128,9 @@ class WorkingText:
         for (place, piece), form, result in zip(pieces, forms, becomes, strict=True):
             if cut := cuts.get(place):
                 if keep_breaks or (cut.space == cut.end and not cut.may_close):
-                    parts.append(self.original[cut.start : cut.end])
+                    # Where the repair parts the word at its break, the break is space enough.
+                    parts[-1:] = [*(part.removesuffix(" ") for part in parts[-1:]), self.original[cut.start : cut.end]]
+                    result = result if form == " " else result.removeprefix(" ")
                 else:
                     closed.append((cut.space, cut.end))
             if form in result:

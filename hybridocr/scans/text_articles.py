@@ -10,7 +10,7 @@ from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import open_source
 from hybridocr.formats.layout import Layout
 from hybridocr.formats.mets_file import MetsFile
-from hybridocr.formats.mets_order import _divisions, _Index, _links, _pointers
+from hybridocr.formats.mets_order import Index, divisions_of, links_of, pointers_of
 from hybridocr.formats.page_file import Line
 from hybridocr.formats.source import FormatOptions
 from hybridocr.formats.xml_file import descendants
@@ -37,15 +37,15 @@ def _mets_articles(mets: MetsFile) -> Iterator[list[Line]]:
     if failures or not pages:
         raise HybridOCRError(f"{mets.path}: its pages are absent or damaged. Put them where its links say.")
     kind = type(next(iter(pages.values())))  # a package may hold the same pages as ALTO and as PAGE
-    indexes = {name: _Index.of(page) for name, page in pages.items() if type(page) is kind}
-    links = _links(mets.xml)
+    indexes = {name: Index.of(page) for name, page in pages.items() if type(page) is kind}
+    links = links_of(mets.xml)
     taken: set[Line] = set()
     for structure in descendants(mets.xml.root, "structMap"):
-        for division, _ in _divisions(structure, FormatOptions(), skipped=False):
+        for division, _ in divisions_of(structure, FormatOptions(), skipped=False):
             if not division.get("TYPE", "").lower().startswith(_ARTICLE_TYPES):
                 continue
             parts = [linked for part in descendants(division, "div") for linked in (part, *links.get(part, []))]
-            areas = [area for area in _pointers(*parts) if area.get("FILEID") in indexes and area.get("BEGIN")]
+            areas = [area for area in pointers_of(*parts) if area.get("FILEID") in indexes and area.get("BEGIN")]
             found = (line for area in areas for line in indexes[area.get("FILEID")].lines(area))
             if lines := [line for line in dict.fromkeys(found) if line not in taken]:
                 taken.update(lines)

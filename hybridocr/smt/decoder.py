@@ -11,13 +11,13 @@ import numpy as np
 from numba import njit
 
 from hybridocr.cache import Arrays, cached_arrays, digest
-from hybridocr.lexicon.trie import build_trie, fits_trie
 from hybridocr.ngram.arpa import read_arpa
 from hybridocr.ngram.characters import END, CharacterModel, advance, compile_automaton
 from hybridocr.packed import reading
 from hybridocr.smt.moses_ini import MosesConfig, read_moses_ini
 from hybridocr.smt.phrase_table import Phrase, character_of, read_phrase_table
 from hybridocr.tokens import code_points, from_code_points
+from hybridocr.trie import build_trie, fits_trie
 
 _LOG_FLOOR = _UNKNOWN_SCORE = -100.0
 _HYPOTHESIS = np.dtype([("score", "f8"), ("hash", "i8"), ("back", "i4"), ("option", "i4")])

@@ -58,7 +58,8 @@ class NoiseEngine:
                 break
             errors[at] = habits.error(text[at : at + LONGEST])
             wanted -= Levenshtein.distance(*errors[at])
-        pieces, position = [], 0
+        pieces: list[str] = []
+        position = 0
         for at in sorted(errors):
             if at >= position:
                 pieces += text[position:at], errors[at][1]

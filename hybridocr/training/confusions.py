@@ -8,6 +8,7 @@ from rapidfuzz.distance import Levenshtein
 
 from hybridocr.smt.channel import LONGEST, Confusion, Confusions, estimate_channel
 from hybridocr.smt.phrase_table import Phrase
+from hybridocr.training.pairs import opcodes
 
 Chunks = Counter[tuple[str, str]]
 Segments = Mapping[tuple[str, str], list[Confusion]]
@@ -99,7 +100,7 @@ def _printed(chunks: Mapping[tuple[str, str], float]) -> defaultdict[str, float]
 def _first_guesses(read: str, printed: str) -> Iterable[tuple[Confusion, float]]:
     """Each run of differences as a whole and in parts; a lost or added character also with its neighbours."""
     runs: list[list[int]] = []
-    for tag, start, end, read_start, read_end in Levenshtein.opcodes(printed, read).as_list():
+    for tag, start, end, read_start, read_end in opcodes(printed, read):
         if tag != "equal" and runs and runs[-1][1] == start and runs[-1][3] == read_start:
             runs[-1][1], runs[-1][3] = end, read_end
         elif tag != "equal":
@@ -135,7 +136,7 @@ def phrase_table(lessons: Lessons) -> list[Phrase]:
 
     def lexical(read: str, printed: str) -> tuple[float, float]:
         forward = backward = 1.0
-        for tag, start, end, read_start, read_end in Levenshtein.opcodes(printed, read).as_list():
+        for tag, start, end, read_start, read_end in opcodes(printed, read):
             if tag in ("equal", "replace"):
                 for was, became in zip(printed[start:end], read[read_start:read_end], strict=True):
                     count = lessons.phrases.get((became, was), 0.0) + (1.0 if was == became else 0.1)

@@ -114,8 +114,8 @@ class Corpus:
             inside = tokens[1:][continues[tokens[:-1]]]
             inside = inside[shapes[inside] != UPPER]
             for column, some in (0, tokens), (2, inside), (3, inside[shapes[inside] == TITLE]):
-                found, counts = np.unique(form_of[some], return_counts=True)
-                table[source, found, column] += counts
+                found, times = np.unique(form_of[some], return_counts=True)
+                table[source, found, column] += times
                 table[source, found, 1] += column == 0
             used[np.unique(tokens)] += 1
         spread = table[:, :, 1].sum(axis=0)
@@ -141,7 +141,7 @@ class Corpus:
         )
 
     def _split_joined_words(self) -> None:
-        """A common word with a hyphen or apostrophe stays whole. The others become their parts, as the cascade reads them."""
+        """A common word with a hyphen or apostrophe stays whole. Others become their parts, as in the cascade."""
         surfaces = list(self._numbers)
         counts = sum(
             (np.bincount(tokens, minlength=len(surfaces)) for _, tokens in self.documents), np.zeros(len(surfaces), int)

@@ -19,7 +19,7 @@ from hybridocr.training.pairs import Pair
 # The gate must also judge without some stages, so every so many documents it is shown the same text without them.
 _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
 _REDUCED_EVERY = 7
-_FEWEST_ROWS = 400
+_FEWEST_ROWS, _MOST_ROUNDS = 400, 190
 _SAMPLED_WEIGHT = 0.5
 _BLURRED = ("noise", "unknown_share", "new_spelling_share", "odd_share", "garbled_share", "capitals_after_commas")
 # More of these never speaks against a candidate (1), or never for it (-1). That carries over to unseen kinds of text.
@@ -30,7 +30,9 @@ _FAVOURS = dict.fromkeys(
         "new_trusted", "garbled_share",
     ), 1,
 ) | dict.fromkeys(
-    ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed", "foreignness", "foreignness_around", "surprise"), -1,
+    ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed"), -1,
+) | dict.fromkeys(
+    ("foreignness", "foreignness_around", "surprise"), -1,
 )  # fmt: skip
 
 
@@ -79,12 +81,12 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
             settings = {
                 "monotone_constraints": [direction * _FAVOURS.get(feature, 0) for feature in names],
                 "objective": "binary",
-                "learning_rate": 0.06,
+                "learning_rate": 0.08 if earlier else 0.11,
                 "num_leaves": 48 if len(labels) > 20_000 else 12,
                 "min_data_in_leaf": 40,
                 "feature_fraction": 0.35,
                 "lambda_l2": 10.0,
-                "max_bin": 127,
+                "max_bin": 63,
                 "use_missing": False,
                 "deterministic": True,
                 "force_col_wise": True,
@@ -92,7 +94,7 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
                 "seed": seed,
                 "verbose": -1,
             }
-            rounds = min(int(len(labels) ** 0.5 * (0.5 if earlier else 1.5)), 220 if earlier else 350)
+            rounds = min(int(len(labels) ** 0.5 * (0.3 if earlier and len(labels) < 5000 else 0.7)), _MOST_ROUNDS)
             text = lightgbm.train(settings, data, rounds, init_model=earlier).model_to_string()
             text = text.partition("end of trees")[0] + "end of trees\n"  # the rest lists this machine's settings
         write_packed(paths.config(name), text or "")

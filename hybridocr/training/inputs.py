@@ -4,14 +4,12 @@ import random
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from rapidfuzz.distance import Levenshtein
-
 from hybridocr.alignment.book import align_book
 from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.conventions import WORD, fold
 from hybridocr.formats.files import find_texts, pair_files, plain_text
 from hybridocr.progress import notify, track
-from hybridocr.training.pairs import Pair
+from hybridocr.training.pairs import Pair, opcodes
 
 # Two texts are an edition and not a transcription when a stretch this long is missing from one, or out of place.
 _LONG_GAP, _MOST_IN_GAPS = 120, 0.1
@@ -35,7 +33,7 @@ def read_pairs(ocr_paths: Sequence[Path], truth_paths: Sequence[Path]) -> list[P
         notify(f"{realigned} of {len(files)} pairs differ in order or extent, and were aligned sentence by sentence.")
     if unrelated and not pairs:
         raise HybridOCRError(
-            f"{unrelated[0]}: it has no text in common with its ground truth. Check that --ocr and --gt belong together."
+            f"{unrelated[0]}: it has no text in common with its ground truth. Check that --ocr and --gt match."
         )
     if unrelated:
         notify(f"Left out {len(unrelated)} with no text in common with their ground truth, such as {unrelated[0]}.")
@@ -72,9 +70,7 @@ def _enough(pairs: list[Pair], path: Path) -> list[Pair]:
 def _run_parallel(ocr: str, truth: str) -> bool:
     read, printed = (WORD.findall(fold(text).lower()) for text in (ocr, truth))
     # Common words agree by chance, so it takes two in a row to end a gap.
-    agreed = [
-        block for block in Levenshtein.editops(read, printed, score_hint=64).as_matching_blocks() if block.size > 1
-    ]
+    agreed = [(a, b, end - a) for tag, a, end, b, _ in opcodes(read, printed) if tag == "equal" and end - a > 1]
     in_gaps, ends = 0, (0, 0)
     for start, printed_start, size in [*agreed, (len(read), len(printed), 0)]:
         gap = max(start - ends[0], printed_start - ends[1])

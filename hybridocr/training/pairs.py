@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,11 +34,16 @@ class Pair:
         return len(self.truth.split())
 
 
+def opcodes(old: Sequence[str], new: Sequence[str]) -> list[tuple[str, int, int, int, int]]:
+    # With a hint rapidfuzz searches a band, so a book takes a second.
+    blocks = Levenshtein.opcodes(old, new, score_hint=64)
+    return [(block.tag, block.src_start, block.src_end, block.dest_start, block.dest_end) for block in blocks]
+
+
 def project(ocr: str, truth: str) -> tuple[np.ndarray, np.ndarray]:
     """For each offset in the OCR, the offset in the truth, and whether the characters there agree."""
     offsets, agrees = np.full(len(ocr) + 1, len(truth)), np.zeros(len(ocr) + 1, bool)
-    blocks = Levenshtein.opcodes(ocr.translate(_STYLES), truth.translate(_STYLES), score_hint=64)
-    for tag, start, end, truth_start, _ in blocks.as_list():
+    for tag, start, end, truth_start, _ in opcodes(ocr.translate(_STYLES), truth.translate(_STYLES)):
         offsets[start:end] = truth_start if tag == "delete" else np.arange(truth_start, truth_start + end - start)
         agrees[start:end] = tag == "equal"
     return offsets, agrees

@@ -83,7 +83,8 @@ def add_clean_text(
     if not texts:
         return []
     notify("Counting the clean text.")
-    corpus, passages, frequencies = Corpus(), [], web_frequencies(language.code)
+    passages: list[str] = []
+    corpus, frequencies = Corpus(), web_frequencies(language.code)
     for source, path in enumerate(texts):
         files = find_texts(path)
         size = sum(file.stat().st_size for file in files) or 1

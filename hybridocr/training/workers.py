@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from hybridocr.progress import track
 
-Task, Answer = TypeVar("Task"), TypeVar("Answer")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 
 
 def in_workers(work: Callable[[Task], Answer], tasks: Sequence[Task], jobs: int, description: str) -> list[Answer]:

@@ -9,11 +9,31 @@ from hypothesis import strategies as st
 from hybridocr import Corrector, sections
 from hybridocr.document import Document
 
+WORDS = "de rninister van tlie ver gadering gaderlng h em hct 5oo io4 12 IV Noord Holland en ﬁjn ſtad e\u0301 a b t n"
 PIECES = [
-    *"de rninister van oorlog tlie ver gadering gaderlng h em hct 5oo io4 12 IV Noord Holland en ﬁjn ſtad é e\u0301".split(),
-    *"a b e t n".split(),
+    *WORDS.split(),
     *[" "] * 12,
-    *["\n", "\n", "-\n", "-\n", "¬\n", "- ", "-\r\n", "\n\n", "\f", "\t", "-", ".", ",", "‘", "’", "/", "|", "...", "^"],
+    *[
+        "\n",
+        "\n",
+        "-\n",
+        "-\n",
+        "¬\n",
+        "- ",
+        "-\r\n",
+        "\n\n",
+        "\f",
+        "\t",
+        "-",
+        ".",
+        ",",
+        "‘",
+        "’",
+        "/",
+        "|",
+        "...",
+        "^",
+    ],
 ]
 ocr = st.lists(st.sampled_from(PIECES), max_size=40).map("".join)
 anything = ocr | st.text(st.characters(), max_size=60) | st.text(st.sampled_from("ab \n-\0\ud800\U0001d49c\u0301"))

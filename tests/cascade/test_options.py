@@ -70,7 +70,11 @@ def test_a_lexicon_adds_words(tmp_path, line):
 
 
 def test_y_is_repaired_only_where_the_text_mostly_has_ij():
-    mixed = "Hij zei dat zij bij de tijd was. Wij zijn blij dat hij vrij is, en zy is het ook, terwyl hij schrijft."
+    mixed = (
+        "Het is duidelyk dat de regering bij dit voorstel niet op tijd heeft gehandeld. Wij zijn van oordeel, dat zy "
+        "de wyziging eindelijk moet indienen, terwyl de commissie haar verslag schrijft. Het bedryf is afhankelyk van "
+        "de prijzen, en het is dikwyls moeilijk gebleken die tydelijk te verlagen."
+    )
     assert "terwijl" in hybridocr.correct(mixed)
     consistent = mixed.replace("ij", "y")
     assert hybridocr.correct(consistent) == consistent
@@ -84,7 +88,10 @@ def test_y_is_repaired_only_where_the_text_mostly_has_ij():
         ("en", "It was a cold evening and the streets were empty."),
         ("de", "Es war ein kalter Abend und die Straßen waren leer."),
         ("fr", "C'était une soirée froide et les rues étaient vides."),
-        ("la", "Nox erat frigida et viae vacuae erant, sed in urbe non est qui dormiat, quia omnes de bello loquuntur."),
+        (
+            "la",
+            "Nox erat frigida et viae vacuae erant, sed in urbe non est qui dormiat, quia omnes de bello loquuntur.",
+        ),
     ],
 )
 def test_the_language_is_detected(lang, text):

@@ -28,9 +28,13 @@ def test_pages_that_end_with_a_sentence_are_told_by_their_regular_length():
     assert furniture("".join(f"{CLOSED_PAGE}\n{number}\n\n" for number in (31, 32, 33, 34))) == ["31", "32", "33", "34"]
 
 
-@pytest.mark.parametrize("numbers", [["1", "2", "3", "4"], ["I.", "II.", "III.", "IV."], ["HOOFDSTUK I", "HOOFDSTUK II", "HOOFDSTUK III"]])
+@pytest.mark.parametrize(
+    "numbers", [["1", "2", "3", "4"], ["I.", "II.", "III.", "IV."], ["HOOFDSTUK I", "HOOFDSTUK II", "HOOFDSTUK III"]]
+)
 def test_chapter_numbers_are_not_page_numbers(numbers):
-    text = "".join(f"{number}\n\n{CLOSED_PAGE * length}\n" for number, length in zip(numbers, (2, 7, 3, 5), strict=False))
+    text = "".join(
+        f"{number}\n\n{CLOSED_PAGE * length}\n" for number, length in zip(numbers, (2, 7, 3, 5), strict=False)
+    )
     assert furniture(text) == []
 
 

@@ -4,13 +4,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybridocr.lexicon.search import Effort, nearest
-from hybridocr.lexicon.trie import Trie, build_trie
 from hybridocr.model import load_model
+from hybridocr.trie import Trie, build_trie
 
 
 @pytest.mark.parametrize(
     "word",
-    ["liepen", "fietsenstallingsbeheerder", "kinderboekenkast", "zee-egel", "visschersdorp", "kommissie", "tyd", "12,50", "blz"],
+    [
+        "liepen",
+        "fietsenstallingsbeheerder",
+        "kinderboekenkast",
+        "zee-egel",
+        "visschersdorp",
+        "kommissie",
+        "tyd",
+        "12,50",
+        "blz",
+    ],
 )
 def test_accepted(word):
     assert load_model("nl").lexicon.accepts(word)
@@ -21,7 +31,9 @@ def test_misreads_and_scraps_are_not_accepted(word):
     assert not load_model("nl").lexicon.accepts(word)
 
 
-@pytest.mark.parametrize(("old", "new"), [("mensch", "mens"), ("zoo", "zo"), ("kontakt", "contact"), ("tyd", "tijd"), ("groote", "grote")])
+@pytest.mark.parametrize(
+    ("old", "new"), [("mensch", "mens"), ("zoo", "zo"), ("kontakt", "contact"), ("tyd", "tijd"), ("groote", "grote")]
+)
 def test_spellings_share_a_neutral_form(old, new):
     language = load_model("nl").language
     assert language.neutral(old) == language.neutral(new)
@@ -44,8 +56,15 @@ def test_the_trie_holds_exactly_its_words(words, probe):
 
 @pytest.mark.parametrize(
     ("read", "printed"),
-    [("vcrautwoordcliikhcid", "verantwoordelijkheid"), ("REGEERlNG", "REGEERING"), ("vanhetland", "van het land"), ("(hct", "(het")],
+    [
+        ("vcrautwoordcliikhcid", "verantwoordelijkheid"),
+        ("REGEERlNG", "REGEERING"),
+        ("vanhetland", "van het land"),
+        ("(hct", "(het"),
+    ],
 )
 def test_the_search_goes_deep_and_restores_case_and_spaces(read, printed):
     model = load_model("nl")
-    assert printed in nearest(model.lexicon.trie, model.channel, read, 70, Effort(60, 12.0, 5), splits=True, compounds=True)
+    assert printed in nearest(
+        model.lexicon.trie, model.channel, read, 70, Effort(60, 12.0, 5), splits=True, compounds=True
+    )

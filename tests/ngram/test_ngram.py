@@ -26,7 +26,9 @@ def in_kenlm(arpa, folder):
 @given(corpus=corpora, order=st.integers(2, 6), most=st.sampled_from([8, 10_000]), history=st.text("abcde", max_size=5))
 def test_probabilities_sum_to_one_even_when_tiny_or_pruned(tmp_path_factory, corpus, order, most, history):
     model = in_kenlm(estimate(corpus, order, most), tmp_path_factory.mktemp("lm"))
-    last = [list(model.full_scores(" ".join([*history, token]), eos=False))[-1][0] for token in [*"abcde", "<unk>", "</s>"]]
+    last = [
+        list(model.full_scores(" ".join([*history, token]), eos=False))[-1][0] for token in [*"abcde", "<unk>", "</s>"]
+    ]
     assert sum(10**log for log in last) == pytest.approx(1, abs=0.05)  # the file rounds to two decimals
 
 

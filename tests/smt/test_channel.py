@@ -4,7 +4,13 @@ from hypothesis import strategies as st
 from hybridocr.smt.channel import Confusions, estimate_channel
 from hybridocr.training.confusions import count_confusions, segment
 
-CHUNKS = {("rnaar", "maar"): 9.0, ("hern", "hem"): 7.0, ("cen", "een"): 8.0, ("maar", "maar"): 90.0, ("een", "een"): 99.0}
+CHUNKS = {
+    ("rnaar", "maar"): 9.0,
+    ("hern", "hem"): 7.0,
+    ("cen", "een"): 8.0,
+    ("maar", "maar"): 90.0,
+    ("een", "een"): 99.0,
+}
 
 
 def learned():

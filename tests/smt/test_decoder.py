@@ -50,7 +50,9 @@ LM0= 0.5
 def write_model(folder, ini=INI, table=TABLE):
     (folder / "moses.ini").write_text(ini)
     (folder / "table").write_text(table)
-    (folder / "lm.arpa").write_text(character_arpa(["man", "maan", "raam", "nu", "arm", "arme", "'n"], 999).replace("▁", "_"))
+    (folder / "lm.arpa").write_text(
+        character_arpa(["man", "maan", "raam", "nu", "arm", "arme", "'n"], 999).replace("▁", "_")
+    )
     return folder / "moses.ini"
 
 
@@ -68,7 +70,11 @@ def every_reading(text, language_model):
             yield [], 0.0
             return
         options = [
-            (source, target, sum(w * math.log(float(p)) for w, p in zip((0.2, 0.1, 0.3, 0.15, -0.1), scores, strict=True)))
+            (
+                source,
+                target,
+                sum(w * math.log(float(p)) for w, p in zip((0.2, 0.1, 0.3, 0.15, -0.1), scores, strict=True)),
+            )
             for source, target, scores in phrases
             if rest[: len(source)] == source
         ]
@@ -104,7 +110,11 @@ def test_the_usual_beam_finds_the_repair_and_its_features_add_up(folder):
 @pytest.mark.parametrize(
     ("ini", "table", "message"),
     [
-        (INI.replace("Distortion\n", "LexicalReordering name=R0\n"), TABLE, "feature LexicalReordering is not supported"),
+        (
+            INI.replace("Distortion\n", "LexicalReordering name=R0\n"),
+            TABLE,
+            "feature LexicalReordering is not supported",
+        ),
         (INI.replace("limit]\n0", "limit]\n6"), TABLE, "distortion-limit"),
         (INI.replace("LM0= 0.5", ""), TABLE, "LM0 does not have"),
         (INI, "huis ||| house ||| 1 1 1 1 1\n", "only character models"),

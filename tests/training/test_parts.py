@@ -18,7 +18,12 @@ def test_candidates_are_labelled_against_the_truth():
     units = Units("Toen kwam de rneid binnen, Zij zweeg.")
     changes = [(3, "meid"), (3, "reis"), (1, "kwart"), (5, ".")]
     candidates = [Candidate(at, at + 1, units.texts[at], text, "", 0, 1, 0) for at, text in changes]
-    assert label(units, candidates, "Toen kwam de meid bin-\nnen. Zij zweeg.").tolist() == [RIGHT, NEITHER, HARMFUL, RIGHT]
+    assert label(units, candidates, "Toen kwam de meid bin-\nnen. Zij zweeg.").tolist() == [
+        RIGHT,
+        NEITHER,
+        HARMFUL,
+        RIGHT,
+    ]
 
 
 def test_a_transcribers_style_and_slips_are_not_learned():

@@ -10,11 +10,18 @@ from support import ROOT
 
 import hybridocr
 from hybridocr.cli.main import main
-from hybridocr.decide.trees import Trees
+from hybridocr.trees import Trees
 
 SUBJECTS = ["De koopman", "De kapitein", "Zijn knecht", "De bakker", "Het kind", "Mevrouw Kwakkelstein", "De koster"]
 VERBS = ["kocht", "zoekt", "bekeek", "pakte", "maakte", "verkocht", "breekt", "kookte"]
-THINGS = ["een kleine kist", "de koperen ketel", "het dikke boek", "een zak koren", "de kraakzilveren kandelaar", "koffie"]
+THINGS = [
+    "een kleine kist",
+    "de koperen ketel",
+    "het dikke boek",
+    "een zak koren",
+    "de kraakzilveren kandelaar",
+    "koffie",
+]
 PLACES = ["op de markt", "in de keuken", "bij de kerk", "aan de kade", "in het donker", "achter de winkel"]
 
 
@@ -23,7 +30,9 @@ def write_collection(folder, documents=12, sentences=30, seed=1):
     for side in "ocr", "gt":
         (folder / side).mkdir(parents=True)
     for number in range(documents):
-        truth = "\n".join(" ".join(map(choose.choice, (SUBJECTS, VERBS, THINGS, PLACES))) + "." for _ in range(sentences))
+        truth = "\n".join(
+            " ".join(map(choose.choice, (SUBJECTS, VERBS, THINGS, PLACES))) + "." for _ in range(sentences)
+        )
         ocr = "".join("x" if letter == "k" and choose.random() < 0.3 else letter for letter in truth)
         (folder / "gt" / f"{number}.txt").write_text(truth)
         (folder / "ocr" / f"{number}.txt").write_text(ocr)
@@ -73,7 +82,9 @@ def test_clean_text_alone_makes_a_new_language_from_borrowed_confusions(tmp_path
     result = train("--lang", "xx", "--text", texts, "--engine", "noise", "-o", tmp_path / "model")
     assert result.exit_code == 0, result.output
     assert "synthetic errors" in result.output
-    assert hybridocr.correct("De koopman kocht koffie op de rnarkt.", "xx", model=tmp_path / "model").endswith(" markt.")
+    assert hybridocr.correct("De koopman kocht koffie op de rnarkt.", "xx", model=tmp_path / "model").endswith(
+        " markt."
+    )
 
 
 def test_an_edition_is_aligned_first(tmp_path):
