@@ -1,0 +1,81 @@
+"""Accuracy under other settings than the default: the ceiling, each stage left out, cautions, and modern Dutch.
+
+    python benchmarks/accuracy.py DATA oracle|ablation|caution|presets|modern SET...
+
+DATA holds pairs/SET/dev/{ocr,gt}. Prints Markdown rows of: cut in word errors / correct words broken per 10,000.
+"""
+
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from hybridocr import Corrector
+from hybridocr.cascade import Cascade
+from hybridocr.decide.gate import Verdict
+from hybridocr.document import Document, apply_edits
+from hybridocr.evaluation.counts import Counts, count_errors, rate
+from hybridocr.model import load_model
+from hybridocr.options import CAUTIONS, STAGES, Options
+from hybridocr.protection import Protection
+from hybridocr.synth.noise import NoiseEngine
+from hybridocr.training.labels import RIGHT, label
+
+Texts = list[tuple[str, str]]
+
+
+def read_set(data: Path, name: str) -> Texts:
+    folder = data / "pairs" / name / "dev"
+    files = sorted((folder / "ocr").glob("*.txt"))
+    return [(file.read_text("utf-8"), (folder / "gt" / file.name).read_text("utf-8")) for file in files]
+
+
+def cell(texts: Texts, outputs: Iterable[str]) -> str:
+    pairs = zip(texts, outputs, strict=True)
+    total = sum((count_errors(ocr, output, truth) for (ocr, truth), output in pairs), Counts())
+    cut = 1 - rate(total.word_errors_after, total.word_errors_before) if total.word_errors_before else 0
+    return f"{cut:.1%} / {10_000 * rate(total.broken, total.right_before):.1f}"
+
+
+def with_options(lang: str, texts: Texts, **options: object) -> str:
+    corrector = Corrector(lang, **options)
+    return cell(texts, (corrector.correct(ocr).text for ocr, _ in texts))
+
+
+def with_perfect_chooser(lang: str, texts: Texts) -> str:
+    """Takes each candidate of the final lattice that the truth confirms, those that span most first."""
+    cascade = Cascade(load_model(lang), Options(), Protection(Options()))
+
+    def best_possible(ocr: str, truth: str) -> str:
+        layout, ruled, evidence = cascade.read(Document(ocr))
+        labels = label(evidence.units, evidence.candidates, truth)
+        right = [candidate for candidate, kind in zip(evidence.candidates, labels, strict=True) if kind == RIGHT]
+        verdicts = [Verdict(found, 0.9 + (found.last - found.first + found.posterior) / 100, 0.0) for found in right]
+        return apply_edits(ocr, cascade.settle(layout, ruled, verdicts)[0])
+
+    return cell(texts, (best_possible(*pair) for pair in texts))
+
+
+def with_noise(lang: str, texts: Texts, cer: float) -> str:
+    engine = NoiseEngine.for_model(lang)
+    return with_options(lang, [(engine.corrupt(truth, cer, seed), truth) for seed, (_, truth) in enumerate(texts)])
+
+
+def setting(**options: object) -> Callable[[str, Texts], str]:
+    return lambda lang, texts: with_options(lang, texts, **options)
+
+
+TABLES: dict[str, dict[str, Callable[[str, Texts], str]]] = {
+    "oracle": {"perfect chooser": with_perfect_chooser},
+    "ablation": {"nothing": setting()} | {stage: setting(skip=[stage]) for stage in STAGES},
+    "caution": {caution: setting(caution=caution) for caution in CAUTIONS},
+    "presets": {preset: setting(preset=preset) for preset in ("rules", "lexicon", "smt", "light")},
+    "modern": {f"{cer:.0%}": lambda lang, texts, cer=cer: with_noise(lang, texts, cer) for cer in (0.01, 0.05)},
+}
+
+if __name__ == "__main__":
+    if len(sys.argv) < 4 or sys.argv[2] not in TABLES:
+        sys.exit(__doc__)
+    sets = {name: read_set(Path(sys.argv[1]), name) for name in sys.argv[3:]}
+    print("| |", " | ".join(sets), "|")
+    for row, measure in TABLES[sys.argv[2]].items():
+        print(f"| {row} |", " | ".join(measure(name[:2], texts) for name, texts in sets.items()), "|", flush=True)
