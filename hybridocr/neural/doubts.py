@@ -28,6 +28,11 @@ class Doubts:
         self._settled = {at for verdict in verdicts if verdict.right >= _SURE for at in _span(verdict)}
         self.open = [verdict for verdict in verdicts if verdict.right >= _HOPELESS and self._may_revise(verdict)]
 
+    @property
+    def sure_errors(self) -> int:
+        """Misread words of which the gate is sure. Its lesser suspicions arise in correct text too."""
+        return sum(self._units.is_word[at] for at in self._settled)
+
     @cached_property
     def unknown(self) -> list[int]:
         units, scorer = self._units, self._evidence.scorer

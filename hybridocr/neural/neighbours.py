@@ -8,7 +8,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from hybridocr.lexicon.lexicon import Lexicon
-from hybridocr.lexicon.trie import Trie
+from hybridocr.trie import Trie
 
 NEAREST = 25
 _RAREST = 1e-7

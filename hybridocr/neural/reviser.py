@@ -47,13 +47,13 @@ class Reviser:
         """All that takes a model's time, and nothing that depends on the weights."""
         units = evidence.units
         doubts, windows = Doubts(evidence, verdicts, self._guesser.channel), Windows(units, verdicts)
-        rise = allowed_rise(windows.errors, sum(units.is_word))
+        rise = allowed_rise(doubts.sure_errors, sum(units.is_word))
         if self._scorer and rise > _RISE_FOR_LONG_SHOTS:
             doubts.add(long_shots(evidence, self._guesser, doubts.places, verdicts))
         proposals: list[Proposal] = []
-        if self._masked:
+        if self._masked and rise:
             proposals += doubts.admit(intersect(*self._masked, windows, doubts.places, doubts.open))
-        if self._writer:
+        if self._writer and rise:
             proposals += doubts.admit(rewrite(self._writer, units, doubts.places, across_lines=across_lines))
         passages = self._worth_scoring(doubts.open)
         return Findings(doubts.verdicts, proposals, passages, self._scores(windows, passages), rise)

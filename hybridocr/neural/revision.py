@@ -13,8 +13,8 @@ from hybridocr.neural.proposals import MASKED_LM, Proposal
 from hybridocr.neural.weights import Weights
 
 _MOST_RISE = 5.0
-# The full rise takes one error in this many words. A text too short to tell has the benefit of the doubt.
-_NOISY = 60
+# Sure errors a word at which the rise begins, and is full. A text too short to tell has the benefit of the doubt.
+_CLEAN, _NOISY = 1 / 700, 1 / 100
 # Readings that no stage has thought of get no score. They follow the OCR to this power.
 _UNLISTED = 0.5
 
@@ -29,8 +29,8 @@ class Findings:
 
 
 def allowed_rise(errors: int, words: int) -> float:
-    """By how many nats a candidate's odds may grow. Where the cascade finds no errors, no model can make it see any."""
-    return _MOST_RISE * min(_NOISY * (errors + 1) / (words + 1), 1.0)
+    """By how many nats a candidate's odds may grow. Where the gate is sure of no errors, no model can add any."""
+    return float(np.interp((errors + 1) / (words + 1), (_CLEAN, _NOISY), (0.0, _MOST_RISE)))
 
 
 def revise(findings: Findings, weights: Weights) -> list[Verdict]:

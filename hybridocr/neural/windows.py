@@ -37,11 +37,6 @@ class Windows:
             if verdict.right > max(_LIKELY, verdict.harm) and not any(at in self._likeliest for at in span):
                 self._likeliest.update(dict.fromkeys(span, verdict.candidate))
 
-    @property
-    def errors(self) -> int:
-        """How many the cascade has found."""
-        return len({candidate.first for candidate in self._likeliest.values()})
-
     def around(self, first: int, last: int, reach: Reach) -> tuple[int, int]:
         start, end = self._walk(first - 1, -1, reach.before) + 1, self._walk(last, 1, reach.after)
         if start < first and start in self._likeliest:

@@ -101,6 +101,7 @@ def test_a_vote_counts_in_noisy_text_only_and_caution_still_decides():
     noisy, clean = allowed_rise(errors=100, words=2000), allowed_rise(errors=0, words=2000)
     assert outcome(findings(doubtful, rise=noisy, proposals=vote)) == ["boek"]
     assert outcome(findings(doubtful, rise=noisy, proposals=vote), "high") == []
+    assert clean == 0
     assert outcome(findings(doubtful, rise=clean, proposals=vote)) == []
 
 
