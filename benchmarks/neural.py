@@ -112,18 +112,16 @@ def main(data: Path, folder: Path, parts: list[str]) -> None:
     )
     sample, rest = noisy[::4], tuple(file for file in noisy if file not in noisy[::4])
     labels = list(options_of(folder))
-    if "table" in parts:
-        show(
-            "A quarter of en-bln600", ((each, measure(each, folder, "en", sample)) for each in labels if each != WORST)
-        )
-    if "whole" in parts:
-        both = "default", SMOLLM2
-        show(
-            "en-bln600",
-            ((each, measure(each, folder, "en", sample) + measure(each, folder, "en", rest)) for each in both),
-        )
-    if "clean" in parts:
-        show("nl-clean", ((each, measure(each, folder, "nl", clean)) for each in labels if "preset" not in each))
+    tables = {
+        "table": ((each, measure(each, folder, "en", sample)) for each in labels if each != WORST),
+        "whole": (
+            (each, measure(each, folder, "en", sample) + measure(each, folder, "en", rest))
+            for each in ("default", SMOLLM2)
+        ),
+        "clean": ((each, measure(each, folder, "nl", clean)) for each in labels if "preset" not in each),
+    }
+    for part in parts:
+        show(part, tables[part])
 
 
 if __name__ == "__main__":

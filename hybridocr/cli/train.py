@@ -89,7 +89,7 @@ def command(
     base, lender = starting_models(lang, model, from_scratch=from_scratch)
     plan = Plan(lang, text, base, lender, seed, jobs or os.cpu_count() or 1)
     if seq2seq:
-        from hybridocr.neural.training.pipeline import train_seq2seq
+        from hybridocr.finetuning.pipeline import train_seq2seq
 
         held = train_seq2seq(
             seq2seq, plan, ocr, gt, output,

@@ -40,8 +40,8 @@ def command(
         raise click.UsageError("There is nothing to tune. Give --reranker, --masked-lm, --seq2seq or --names.")
     require_extra("neural", "Tuning", "optuna")
 
+    from hybridocr.finetuning.tuning import tune
     from hybridocr.model import load_model, model_languages
-    from hybridocr.neural.training.tuning import tune
 
     languages = model_languages(model)
     lang = lang or (languages[0] if model and len(languages) == 1 else "nl")

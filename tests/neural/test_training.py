@@ -8,9 +8,9 @@ import pytest
 
 from hybridocr import correct
 from hybridocr.errors import HybridOCRError
+from hybridocr.finetuning.examples import cut_examples
 from hybridocr.model import ModelPaths, load_model
 from hybridocr.neural.networks import Networks
-from hybridocr.neural.training.examples import cut_examples
 from hybridocr.neural.weights import WEIGHTS_FILE, Weights, read_weights, write_weights
 from hybridocr.options import Options
 from hybridocr.training.draft import Draft

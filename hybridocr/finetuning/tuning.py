@@ -10,11 +10,11 @@ from hybridocr.decide.features import shortlist
 from hybridocr.decide.gate import judge
 from hybridocr.document import Document, apply_edits
 from hybridocr.evaluation.counts import Counts, count_errors
+from hybridocr.finetuning.pipeline import require_empty
 from hybridocr.model import Model
 from hybridocr.neural.networks import Networks
 from hybridocr.neural.reviser import Reviser
 from hybridocr.neural.revision import revise
-from hybridocr.neural.training.pipeline import require_empty
 from hybridocr.neural.weights import Weights, write_weights
 from hybridocr.options import NEURAL_MODELS, Options
 from hybridocr.progress import track

@@ -15,8 +15,8 @@ import torch
 from hybridocr.atomic import PARTIAL_PREFIX
 from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.counts import Counts, count_errors
+from hybridocr.finetuning.examples import cut_examples
 from hybridocr.neural.seq2seq import Seq2Seq
-from hybridocr.neural.training.examples import cut_examples
 from hybridocr.packed import read_packed, reading
 from hybridocr.progress import notify, track
 from hybridocr.training.pairs import Pair

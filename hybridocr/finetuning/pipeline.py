@@ -36,9 +36,9 @@ def train_seq2seq(
     source = locate(base, "--seq2seq")
     pairs = read_pairs(ocr, truth) if truth else []
 
+    from hybridocr.finetuning.seq2seq import Schedule, fine_tune, steps_done
     from hybridocr.neural.loading import SEQ2SEQ, load_network
     from hybridocr.neural.seq2seq import Seq2Seq
-    from hybridocr.neural.training.finetune import Schedule, fine_tune, steps_done
 
     writer = Seq2Seq(load_network(source, "--seq2seq", (SEQ2SEQ,), device), plan.lang)
     if done := steps_done(Path(source.place)):
