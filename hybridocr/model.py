@@ -1,8 +1,10 @@
 """A model folder: its manifest, and its parts, each loaded when first needed."""
 
 import json
+import tomllib
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
+from itertools import chain, permutations
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,7 @@ FORMAT_VERSION = 1
 PARTS = ("lexicons", "lm", "moses-configs")
 # Confusions belong to the script and the engine, so a language without a model borrows these.
 _LENDER = "nl"
+_LOOKALIKES, _LOOKALIKE_COST = BUILT_IN / "lexicons" / "lookalikes.toml", 5.2
 
 
 @dataclass
@@ -84,7 +87,10 @@ class Model:
 
     @cached_property
     def channel(self) -> Channel:
-        return estimate_channel(self.confusions)
+        groups = chain.from_iterable(tomllib.loads(read_packed(_LOOKALIKES)).values())
+        pairs = (pair for group in groups for pair in permutations(group.split(), 2))
+        costs = {pair: _LOOKALIKE_COST for pair in pairs if min(map(len, pair)) == 1}
+        return estimate_channel(self.confusions).cheaper(costs)
 
     @cached_property
     def decoder(self) -> Decoder:

@@ -134,6 +134,8 @@ class Proposer:
             mark in _NUMBER_SIGNS and any(text[0].isdigit() or text[-1].isdigit() for text in beside)
         ):
             return False
+        if mark in ("„", ",,") and gaps[at] != ATTACHED and self.scorer.counts["„"] + self.scorer.counts[",,"] > 2:
+            return False  # old print repeats it on each line of a quotation
         closes = gaps[at] == ATTACHED and gaps[at + 1] != ATTACHED
         if mark in ORDINARY_MARKS and (at and units.is_word[at - 1]) and (gaps[at + 1] or ahead[0] in QUOTES):
             if mark in ",;":

@@ -14,10 +14,11 @@ from hybridocr.model import Model
 from hybridocr.rules.units import Units
 
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
-_THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 2.0), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
-# Garbage may give way to a fair guess. A word or a name does so only to one that is likelier right than wrong.
-_HARM_TO_A_WORD = 0.22
+_THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 1.7), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
+# Garbage may give way to a fair guess. A word, name or stop does so only to a good one, and so for a deletion.
+_HARM_IF_MEANT = 0.25
 _WORTH_A_LOOK = 0.12
+_ODDS_IN_CLEAN_TEXT = 1.7
 _CLEAN, _NOISY, _SHORT_TEXT = 0.008, 0.025, 10
 
 
@@ -31,18 +32,21 @@ class Verdict:
 def judge(model: Model, candidates: Sequence[Candidate], rows: np.ndarray) -> list[Verdict]:
     if model.is_trained:
         right, harm = (1 / (1 + np.exp(-trees.log_odds(rows, FEATURES))) for trees in model.gates)
-        harm = np.maximum(harm, _HARM_TO_A_WORD * _is_word_or_name(rows))
+        harm = np.maximum(harm, _HARM_IF_MEANT * _may_be_meant(rows))
     else:
         right = _judge_without_model(rows)
         harm = 1 - right
     return list(map(Verdict, candidates, right.tolist(), harm.tolist()))
 
 
-def _is_word_or_name(rows: np.ndarray) -> np.ndarray:
+def _may_be_meant(rows: np.ndarray) -> np.ndarray:
     column = dict(zip(FEATURES, rows.T, strict=True))
     is_name = (column["old_shape"] == TITLE) & (column["old_characters"] > -3.0)
     is_variant = (column["new_trusted"] >= 2) & (column["new_typical"] < -12)  # of a name that the document has often
-    return ((column["old_valid"] == 1) & (column["old_length"] > 1)) | (is_name & ~is_variant)
+    is_word = (column["old_valid"] == 1) & (column["old_length"] > 1)
+    is_ordinary_mark = (column["old_mark_class"] >= 2) & (column["old_mark_class"] <= 5)
+    is_deleted = (column["new_length"] == 0) & (column["old_mark_class"] == 0)
+    return is_word | (is_name & ~is_variant) | is_ordinary_mark | is_deleted
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:
@@ -62,9 +66,9 @@ def _judge_without_model(rows: np.ndarray) -> np.ndarray:
 def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[list[Edit], list[Edit]]:
     """The surest acceptable candidates that do not overlap, and the suspicious words that stay."""
     least, odds = _THRESHOLDS[caution]
-    # Errors are so rare in good OCR that each new one is felt, so there harm counts for up to twice as much.
+    # Errors are so rare in good OCR that each new one is felt, so there harm counts for more.
     repairs = (sum(verdict.right > 0.5 for verdict in verdicts) - 1) / (len(units) + _SHORT_TEXT)
-    odds *= 2 - min(max((repairs - _CLEAN) / (_NOISY - _CLEAN), 0), 1)
+    odds *= float(np.interp(repairs, (_CLEAN, _NOISY), (_ODDS_IN_CLEAN_TEXT, 1)))
     ranked = sorted(verdicts, key=lambda verdict: -verdict.right)
     rivals = defaultdict(list)
     for verdict in ranked:

@@ -14,6 +14,8 @@ _HEAD = regex.compile(r"(?r)[\p{L}\p{M}\d]{1,40}")
 _TAIL = regex.compile(r"[\p{L}\p{M}]{1,40}")
 # The first half of a word whose second half is on another page or in another block.
 _DANGLING = regex.compile(rf"(?<=\p{{L}})[{HYPHENS}](?=[^\S\n]*(?:\Z|\n\s*(?:\n|\Z)))")
+# Both halves of a word with a quotation's line-start mark between them, in text that has lost its lines.
+_AROUND_QUOTE = regex.compile(r"(?<=\p{L})[-*] (?:„|,,) ?\p{Ll}")
 _WORDS = regex.compile(r"\p{L}+(?:-\p{L}+)?")
 _REAL_HYPHENS = "-‐‑⸗"
 # A text with this many hyphens inside words was reflowed with its line-end hyphens left in, and means to keep them.
@@ -81,6 +83,7 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
         breaks = sorted(breaks + inner)
     joined = {cut.space for cut in breaks}
     dangling = [match.start() for match in _DANGLING.finditer(text) if match.end() not in joined]
+    dangling += (at for match in _AROUND_QUOTE.finditer(text) for at in (match.start(), match.end() - 1))
     return Hyphens(breaks, suspended + dangling, keeps_hyphens)
 
 

@@ -71,7 +71,7 @@ def test_protected_spans_are_untouched(options, text, start, length):
 @given(text=ocr)
 def test_a_fixed_layout_keeps_its_breaks_and_line_end_hyphens(text):
     def breaks(some):
-        return re.findall(r"(?:(?<=[^\W\d])[-¬])?\r?\n|\f", some)
+        return re.findall(r"(?:(?<=\w)[-¬])?\r?\n|\f", some)
 
     assert breaks(corrector().correct(Document(text, fixed_layout=True)).text) == breaks(text)
 
