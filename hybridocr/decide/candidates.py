@@ -10,11 +10,12 @@ from hybridocr.rules.units import ATTACHED, BLOCK, SPACE, Units
 from hybridocr.tokens import ORDINARY_MARKS, QUOTES
 
 # How far, in nats, a candidate may lie behind the original before its context is consulted.
-_HOPELESS, _BEHIND_THE_BEST = 5.0, 9.0
+_HOPELESS, _HOPELESS_IN_NOISE, _BEHIND_THE_BEST = 5.0, 7.0, 11.0
 _COMMON, _SCRAP_COST = 2e-5, 6.5
 _LONGEST_SPECK, _MOST_MARKS = 3, 2
 _PARTNERS = {"(": ")", "[": "]"} | dict.fromkeys('„“"«»‘', '“”"«»’')
 _PARTNER_WITHIN = 40
+_GARBLED = -1.0
 # These carry meaning on their own, or beside a number.
 _SIGNS, _NUMBER_SIGNS = "%+&§†°", "£$€/=×*.,;:-–—'"
 
@@ -42,7 +43,7 @@ class Proposer:
     def __init__(self, units: Units, guesser: Guesser, scorer: Scorer, spelling: Spelling, surcharge: float) -> None:
         self.units, self.guesser, self.scorer, self.spelling = units, guesser, scorer, spelling
         self.surcharge = surcharge
-        self.hopeless = _HOPELESS if scorer.has_context else _HOPELESS / 2
+        self.hopeless = (_HOPELESS_IN_NOISE if surcharge < 0 else _HOPELESS) / (1 if scorer.has_context else 2)
         self._word = scorer.lexicon.word
 
     def propose(self, *, marks: bool) -> list[Candidate]:
@@ -83,11 +84,20 @@ class Proposer:
         return lead, texts[at], trail[:1] if trail[1:].strip(ORDINARY_MARKS + QUOTES) == "" else trail
 
     def guesses(self, chunk: Chunk) -> list[Guess]:
-        if not is_searchable(chunk[1]):
+        if not self.is_searchable(chunk[1]):
             return []
         # Coarse, so that documents share their searches.
         slack = self.hopeless - 2 * round(self.surcharge / 2) + (-1 if self._word(chunk[1]).listed else 1)
         return self.guesser.for_word(chunk, round(slack))
+
+    def is_searchable(self, text: str) -> bool:
+        """Numbers and codes stay as they are, though a digit or two may be letters, and in very noisy text more."""
+        if text.isalpha() or len(text) <= 2:
+            return True
+        digits = sum(map(str.isdigit, text))
+        if self.surcharge < _GARBLED and digits <= 4 and sum(map(str.isalpha, text)) >= 2:
+            return bool(text.strip("0123456789oO"))
+        return 2 * digits < len(text) and bool(text.strip("0123456789oO"))
 
     def place(self, at: int, guesses: Iterable[Guess], stage: str = "") -> Iterator[Candidate]:
         for guess in guesses:
@@ -183,10 +193,3 @@ class Proposer:
         if guess.smt_score is not None:
             return "smt"
         return "context" if self.scorer.has_context and self._word(read).listed else "fallback"
-
-
-def is_searchable(text: str) -> bool:
-    """Numbers and codes stay as they are, though a digit or two may be letters."""
-    if text.isalpha() or len(text) <= 2:
-        return True
-    return 2 * sum(map(str.isdigit, text)) < len(text) and bool(text.strip("0123456789oO"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybridocr.decide.candidates import Candidate, Proposer, is_searchable
+from hybridocr.decide.candidates import Candidate, Proposer
 from hybridocr.decide.guesses import THOROUGH, Chunk, Guess, Guesser
 from hybridocr.decide.lattice import PRUNED, Lattice
 from hybridocr.decide.merges import propose_merges
@@ -26,7 +26,7 @@ _CHEAP = 4.0
 _RARE, _QUIET = 1e-6, 0.004
 # A first reading of such text is too poor to learn all its confusions from.
 _VERY_NOISY = 0.07
-_SETTLED, _SETTLED_COST = 0.9, 9.0
+_SETTLED, _SETTLED_COST = 0.9, 7.5
 _FOR_OWN_WORDS = Effort(16, 9.0, 3)
 
 
@@ -111,7 +111,9 @@ def _look_again(proposer: Proposer, profile: Profile, lattice: Lattice, known: l
     sure = {
         text: _by_habit(text, proposer, profile)
         for text in proposer.scorer.counts
-        if ((word := word_of(text)).listed and word.typical > _RARE) or len(text) < 3 or not is_searchable(text)
+        if ((word := word_of(text)).listed and word.typical > _RARE)
+        or len(text) < 3
+        or not proposer.is_searchable(text)
     }
     searched: dict[tuple[Chunk, bool], list[tuple[str, list[Guess]]]] = {}
     found = []

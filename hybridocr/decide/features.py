@@ -16,7 +16,7 @@ from hybridocr.decide.scorer import Context, Reading
 from hybridocr.lexicon.lexicon import CASELESS
 from hybridocr.tokens import QUOTES, is_word, without_accents
 
-_WIDEST_MARGIN, _MOST_RIVALS = 5.0, 3
+_WIDEST_MARGIN, _MOST_RIVALS = 6.0, 3
 _NO_SMT = -20.0
 _NAMED_BY_USER = 3.0
 

@@ -11,7 +11,7 @@ from hybridocr.tokens import is_word
 _LOST_HYPHEN_COST, _SPECK_AT_BREAK_COST = 3.5, 1.0
 _MOST_WORDS, _MOST_MARKS, _LONGEST = 3, 2, 26
 _SCRAP_COST, _LONGEST_SCRAP = 6.0, 4
-_RARE = 1e-6
+_RARE, _NOISY = 1e-6, 0.7
 
 
 def propose_merges(proposer: Proposer, *, across_lines: bool, searches: bool) -> list[Candidate]:
@@ -57,7 +57,9 @@ class _Merger:
                 across = gaps[start] == LINE if last == start + 1 else LINE in gaps[start:last]
                 if node < 0 and not odd and not across:
                     break
-                if last > start + 1 and (words > 2 or gaps[start] != ATTACHED or (last > start + 2 and not across)):
+                if last > start + 1 and (
+                    words > 2 or gaps[start] != ATTACHED or (last > start + 2 and not any(gaps[start:last]))
+                ):
                     break
                 if across and (not self._across_lines or words > 2):
                     break
@@ -91,7 +93,9 @@ class _Merger:
     def _guesses(self, first: int, last: int, read: str, across: bool, is_odd: bool) -> list[Guess]:
         units, proposer, channel = self._units, self._proposer, self._guesser.channel
         closed = "".join(units.texts[at] for at in range(first, last) if units.is_word[at])
-        hyphenated = across and units.texts[first + 1] == "-"
+        # In text that has lost its lines, a mark and a space may be what is left of a break.
+        is_break = across or (not units.is_word[first + 1] and " " in read and self._proposer.surcharge < _NOISY)
+        hyphenated = is_break and units.texts[first + 1] == "-"
         guesses = []
         if self._lexicon.trie.row(closed.lower()) >= 0 or hyphenated or (is_odd and len(closed) > 7):
             word = self._lexicon.word(closed)
@@ -102,8 +106,10 @@ class _Merger:
             limit = round(sum(map(self._best_alone, range(first, last))) + 2 - max(proposer.surcharge, 0))
             found = self._guesser.for_merge(closed if hyphenated else read, limit)
             guesses += (Guess(text, *channel.price(read, text)) for text in found if text != closed)
-        if across:  # what parts the word is a hyphen, lost or misread
-            parting = _LOST_HYPHEN_COST + _SPECK_AT_BREAK_COST * max(last - first - 3, 0)
+        if is_break:  # what parts the word is a hyphen, lost or misread
+            parting = _LOST_HYPHEN_COST + _SPECK_AT_BREAK_COST * (
+                max(last - first - 3, 0) + 2 * (not across and not hyphenated)
+            )
             priced = ((guess, channel.price(closed, guess.text)) for guess in guesses)
             guesses = [min(guess, Guess(guess.text, parting + cost, count + 1)) for guess, (cost, count) in priced]
         prior = proposer.scorer.prior
