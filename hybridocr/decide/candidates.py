@@ -84,20 +84,14 @@ class Proposer:
         return lead, texts[at], trail[:1] if trail[1:].strip(ORDINARY_MARKS + QUOTES) == "" else trail
 
     def guesses(self, chunk: Chunk) -> list[Guess]:
-        if not self.is_searchable(chunk[1]):
+        if not self.searches(chunk[1]):
             return []
         # Coarse, so that documents share their searches.
         slack = self.hopeless - 2 * round(self.surcharge / 2) + (-1 if self._word(chunk[1]).listed else 1)
         return self.guesser.for_word(chunk, round(slack))
 
-    def is_searchable(self, text: str) -> bool:
-        """Numbers and codes stay as they are, though a digit or two may be letters, and in very noisy text more."""
-        if text.isalpha() or len(text) <= 2:
-            return True
-        digits = sum(map(str.isdigit, text))
-        if self.surcharge < _GARBLED and digits <= 4 and sum(map(str.isalpha, text)) >= 2:
-            return bool(text.strip("0123456789oO"))
-        return 2 * digits < len(text) and bool(text.strip("0123456789oO"))
+    def searches(self, text: str) -> bool:
+        return is_searchable(text, garbled=self.surcharge < _GARBLED)
 
     def place(self, at: int, guesses: Iterable[Guess], stage: str = "") -> Iterator[Candidate]:
         for guess in guesses:
@@ -193,3 +187,12 @@ class Proposer:
         if guess.smt_score is not None:
             return "smt"
         return "context" if self.scorer.has_context and self._word(read).listed else "fallback"
+
+
+def is_searchable(text: str, *, garbled: bool = False) -> bool:
+    """Numbers and codes stay as they are, though a digit or two may be letters, and in garbled text more."""
+    if text.isalpha() or len(text) <= 2:
+        return True
+    digits = sum(map(str.isdigit, text))
+    is_wordlike = 2 * digits < len(text) or (garbled and digits <= 4 and sum(map(str.isalpha, text)) >= 2)
+    return is_wordlike and bool(text.strip("0123456789oO"))

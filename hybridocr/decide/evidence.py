@@ -111,9 +111,7 @@ def _look_again(proposer: Proposer, profile: Profile, lattice: Lattice, known: l
     sure = {
         text: _by_habit(text, proposer, profile)
         for text in proposer.scorer.counts
-        if ((word := word_of(text)).listed and word.typical > _RARE)
-        or len(text) < 3
-        or not proposer.is_searchable(text)
+        if ((word := word_of(text)).listed and word.typical > _RARE) or len(text) < 3 or not proposer.searches(text)
     }
     searched: dict[tuple[Chunk, bool], list[tuple[str, list[Guess]]]] = {}
     found = []
