@@ -124,7 +124,8 @@ class WorkingText:
                 [piece if piece == "’" else form for (_, piece), form in zip(pieces, forms, strict=True)],
             )
         becomes = _pieces_after(forms, new)
-        parts, closed = [], []
+        parts: list[str] = []
+        closed = []
         for (place, piece), form, result in zip(pieces, forms, becomes, strict=True):
             if cut := cuts.get(place):
                 if keep_breaks or (cut.space == cut.end and not cut.may_close):
