@@ -53,7 +53,12 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
         if space == end:
             if mark in "¬\u00ad":
                 breaks.append(Break(start, end, space, True))
-            elif tail.islower() and head.isalpha() and not lexicon.word(f"{head}-{tail}").listed:
+            elif (
+                tail.islower()
+                and head.isalpha()
+                and len(head) > 1 < len(tail)
+                and not lexicon.word(f"{head}-{tail}").listed
+            ):
                 are_words = _both_words(head, tail, lexicon)
                 certain += whole.listed and not are_words
                 if whole.listed or not (are_words or (lexicon.word(tail).listed and len(head) > 3 < len(tail))):

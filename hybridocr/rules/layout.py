@@ -39,7 +39,7 @@ class Layout:
         frozen = [*protected, *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
         if not is_free:
             frozen += (
-                match.span()
+                (max(match.start() - 1, 0), match.end())
                 for match in _LINE_END_HYPHEN.finditer(masked)
                 if not self._breaks.covers(match.start(), match.end() + 1)
             )

@@ -129,8 +129,11 @@ class WorkingText:
         for (place, piece), form, result in zip(pieces, forms, becomes, strict=True):
             if cut := cuts.get(place):
                 if keep_breaks or (cut.space == cut.end and not cut.may_close):
-                    # Where the repair parts the word at its break, the break is space enough.
-                    parts[-1:] = [*(part.removesuffix(" ") for part in parts[-1:]), self.original[cut.start : cut.end]]
+                    # Where the repair parts the word at its break, the break is space or hyphen enough.
+                    parts[-1:] = [
+                        *(part.rstrip(" -") if len(part) > 1 else part for part in parts[-1:]),
+                        self.original[cut.start : cut.end],
+                    ]
                     result = result if form == " " else result.removeprefix(" ")
                 else:
                     closed.append((cut.space, cut.end))

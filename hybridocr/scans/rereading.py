@@ -37,7 +37,7 @@ class Rereader:
     def __init__(self, lang: str | None, model: Path | None, threshold: float, only: Collection[str] = ()) -> None:
         self._threshold, self._only = threshold, only
         self._rater = Rater(lang, model)
-        self._corrector = cache(lambda lang: Corrector(lang, model))
+        self._corrector = cache(lambda lang, caution="normal": Corrector(lang, model, caution=caution))
         self._reader = cache(Reader)
         if lang:
             self._reader(lang)
@@ -58,7 +58,10 @@ class Rereader:
         corrector = self._corrector(model.lang)
         crops = {block: prepare(crop) for block in old if (crop := page.crop(block)) is not None}
         readings = dict(zip(crops, self._reader(model.lang).read(list(crops.values())), strict=True))
-        old_texts = correct_together(corrector, [Layout("", old[block]).document for block in readings])
+        # Only sure repairs count for the old reading: guesses would make garbage rate like text.
+        old_texts = correct_together(
+            self._corrector(model.lang, "high"), [Layout("", old[block]).document for block in readings]
+        )
 
         originals = {block: children(block, "TextLine") for block in readings}
         pinned = {element.get("ID") for element in alto.pinned if element is not None}

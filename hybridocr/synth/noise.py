@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.model import load_model
+from hybridocr.model import load_model, model_languages
 from hybridocr.smt.channel import LONGEST, Confusions
 from hybridocr.tokens import code_points
 
@@ -33,7 +33,10 @@ class NoiseEngine:
 
     @classmethod
     def for_model(cls, lang: str, model: Path | None = None) -> "NoiseEngine":
-        return cls(load_model(lang, model).confusions)
+        languages = model_languages(model)
+        # Confusions belong to the engine and the script, so another language's will do.
+        lender = next(code for code in (lang, "nl", *languages) if code in languages)
+        return cls(load_model(lender, model).confusions)
 
     def corrupt(self, text: str, cer: float, seed: int) -> str:
         """The text with about this share of its characters wrong. Each seed is another engine, with its own habits."""

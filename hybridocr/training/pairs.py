@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -28,6 +28,7 @@ class Pair:
     drawn_from_text: bool = False
     # Its errors were sampled from the confusions, so it teaches only the gate.
     sampled: bool = False
+    synthetic: bool = False
 
     @property
     def words(self) -> int:
@@ -109,4 +110,4 @@ def _cut(pair: Pair, pieces: int) -> Iterator[Pair]:
     ends = sorted({spaces[len(spaces) * piece // pieces] for piece in range(1, pieces) if spaces} | {len(pair.ocr)})
     for number, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
         truth = pair.truth[offsets[start] if start else 0 : offsets[end]]
-        yield Pair(f"{pair.name}#{number}", pair.ocr[start:end], truth, pair.drawn_from_text, pair.sampled)
+        yield replace(pair, name=f"{pair.name}#{number}", ocr=pair.ocr[start:end], truth=truth)

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hybridocr.atomic import atomic_folder
@@ -69,6 +70,7 @@ def train(
 
 def _synthetic_pairs(plan: Plan, year: int | None, engine: str, folder: Path) -> list[Pair]:
     notify("Making synthetic pairs from the clean text.")
-    model = plan.base.paths.root if plan.base else None
+    earlier = plan.base or plan.lender
+    model = earlier.paths.root if earlier else None
     synthesize(plan.texts, folder, plan.lang, year=year, seed=plan.seed, engine=engine, model=model, jobs=plan.jobs)
-    return read_pairs([folder / "ocr"], [folder / "gt"])
+    return [replace(pair, synthetic=True) for pair in read_pairs([folder / "ocr"], [folder / "gt"])]
