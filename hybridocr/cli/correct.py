@@ -21,6 +21,7 @@ _INTERRUPTED = 130
 _LATER_SECTIONS = {
     "Seeing what changed": ("edits", "report", "diff"),
     "Formats": ("to", "encoding", "field", "skip_type", "keep_original"),
+    "Neural stages (the extra 'neural')": ("masked_lm", "reranker", "seq2seq", "n_best", "device"),
     "Collections": ("jobs", "resume", "force", "min_gain", "scheduler"),
 }
 
@@ -52,7 +53,13 @@ class _SectionedCommand(click.Command):
 @click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
 @click.option("--skip-type", multiple=True, metavar="TYPE", help="Leave such blocks alone: ADVERTISEMENT.")
 @click.option("--keep-original", is_flag=True, help="Keep the OCR in ALTO, as an ALTERNATIVE.")
-@click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Processes. Default: one a core.")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Processes. Default: one a core, or one with a neural model.",
+)
 @click.option("--resume", is_flag=True, help="Do only what is missing or has changed.")
 @click.option("--force", is_flag=True, help="Replace existing outputs.")
 @click.option(
@@ -96,6 +103,8 @@ def command(
     if is_collection:
         from hybridocr.batch.collection import correct_collection
 
+        if settings.options.masked_lm or settings.options.reranker or settings.options.seq2seq:
+            jobs = jobs or 1  # each process would hold the model, and torch uses every core itself
         try:
             summary = correct_collection(
                 inputs, target, settings, changes, guard, resume=resume and not force, jobs=jobs, scheduler=scheduler
