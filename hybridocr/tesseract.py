@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
 
-WHOLE_PAGE, ONE_BLOCK, ONE_LINE = 3, 6, 7  # Tesseract's page segmentation modes
+WHOLE_PAGE, ONE_BLOCK = 3, 6  # Tesseract's page segmentation modes
 
 _CODES = {"nl": "nld", "en": "eng", "de": "deu", "fr": "fra"}
 # Tesseract renamed frk to deu_latf in 2024.

@@ -191,6 +191,8 @@ class Proposer:
 
 def is_searchable(text: str, *, garbled: bool = False) -> bool:
     """Numbers and codes stay as they are, though a digit or two may be letters, and in garbled text more."""
+    if text[0] == "ƒ" and text[1:2].isdigit():  # a sum in guilders: Unicode has the sign as a letter
+        return False
     if text.isalpha() or len(text) <= 2:
         return True
     digits = sum(map(str.isdigit, text))

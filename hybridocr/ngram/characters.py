@@ -58,9 +58,6 @@ class CharacterModel:
         """Natural log, under an even mixture of the models."""
         return _mixture_score(*self.tables, code_points(f" {word} "))
 
-    def log_probs(self, words: Sequence[str]) -> np.ndarray:
-        return np.array([self.log_prob(word) for word in words], float)
-
     def sentence_scores(self, text: str) -> list[float]:
         """Each model's natural log probability of the text as a whole sentence."""
         arcs, states, starts = self.tables
