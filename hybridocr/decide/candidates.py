@@ -60,7 +60,7 @@ class Proposer:
                 if guesses is None:
                     guesses = hopeful[key] = self._first_guesses(self.chunk(at), marks)
                 if len(text) == 1 and self._may_be_initial(at):
-                    guesses = [guess for guess in guesses if guess.text]
+                    guesses = [guess for guess in guesses if guess.takes_lead or guess.takes_trail]
                 if guesses:
                     candidates += self.place(at, guesses)
             elif marks and self._is_odd_mark(at):

@@ -15,7 +15,7 @@ from hybridocr.rules.units import Units
 
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
 _THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 1.7), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
-# Garbage may give way to a fair guess. A word, name or stop does so only to a good one, and so for a deletion.
+# Garbage may give way to a fair guess. A word, name, number or stop does so only to a good one, and so for a deletion.
 _HARM_IF_MEANT = 0.25
 _WORTH_A_LOOK = 0.12
 _ODDS_IN_CLEAN_TEXT = 1.7
@@ -46,7 +46,8 @@ def _may_be_meant(rows: np.ndarray) -> np.ndarray:
     is_word = (column["old_valid"] == 1) & (column["old_length"] > 1)
     is_ordinary_mark = (column["old_mark_class"] >= 2) & (column["old_mark_class"] <= 5)
     is_deleted = (column["new_length"] == 0) & (column["old_mark_class"] == 0)
-    return is_word | (is_name & ~is_variant) | is_ordinary_mark | is_deleted
+    is_number = 2 * column["old_digits"] >= column["old_length"]
+    return is_word | is_number | (is_name & ~is_variant) | is_ordinary_mark | is_deleted
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:
