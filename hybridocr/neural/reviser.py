@@ -23,8 +23,8 @@ from hybridocr.protection import Protection
 
 # A causal model does not see the OCR, so it is charged for the misreading; in part, as the gate has done so too.
 _CHANNEL_SHARE = 0.5
-# With less, none could become an edit. That spares most of the work on good OCR.
-_RISE_FOR_LONG_SHOTS = 1.0
+# Not on good OCR, where none could become an edit. That spares most of the work there.
+_RISE_FOR_LONG_SHOTS = 0.24
 _BASELINE_RIGHT, _BASELINE_HARM = 0.9, 0.05
 
 

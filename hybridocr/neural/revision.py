@@ -12,7 +12,7 @@ from hybridocr.neural.passages import Passage, log_odds
 from hybridocr.neural.proposals import MASKED_LM, Proposal
 from hybridocr.neural.weights import Weights
 
-_MOST_RISE = 5.0
+_MOST_RISE = 1.2
 # Sure errors a word at which the rise begins, and is full. A text too short to tell has the benefit of the doubt.
 _CLEAN, _NOISY = 1 / 700, 1 / 100
 # Readings that no stage has thought of get no score. They follow the OCR to this power.
@@ -47,7 +47,8 @@ def limited(old: Verdict, new: Verdict, most_rise: float) -> Verdict:
         return old
     factor = math.exp(most_rise)
     right = min(new.right, old.right * factor / (old.right * factor + 1 - old.right))
-    return Verdict(old.candidate, right, max(new.harm, right * old.harm / max(old.right * factor, 1e-12)))
+    # A model finds any old or rare word unlikely, so it may raise the chance of harm but never lower it.
+    return Verdict(old.candidate, right, max(new.harm, old.harm))
 
 
 def _count_votes(findings: Findings, weights: Weights, revised: dict[int, Verdict]) -> None:

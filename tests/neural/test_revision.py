@@ -97,12 +97,17 @@ def test_a_reranker_can_choose_a_rival_or_forbid_an_edit():
 
 
 def test_a_vote_counts_in_noisy_text_only_and_caution_still_decides():
-    doubtful, vote = [verdict(1, 2, "boek", 0.1, 0.5)], [Proposal(1, 2, "boek", MASKED_LM)]
+    doubtful, vote = [verdict(1, 2, "boek", 0.15, 0.1)], [Proposal(1, 2, "boek", MASKED_LM)]
     noisy, clean = allowed_rise(errors=100, words=2000), allowed_rise(errors=0, words=2000)
     assert outcome(findings(doubtful, rise=noisy, proposals=vote)) == ["boek"]
     assert outcome(findings(doubtful, rise=noisy, proposals=vote), "high") == []
     assert clean == 0
     assert outcome(findings(doubtful, rise=clean, proposals=vote)) == []
+
+
+def test_no_model_clears_an_edit_of_harm():
+    risky, vote = [verdict(1, 2, "boek", 0.4, 0.5)], [Proposal(1, 2, "boek", MASKED_LM)]
+    assert outcome(findings(risky, lambda reading: 50.0 * bool(reading), proposals=vote)) == []
 
 
 def test_dictionary_match_is_the_share_of_characters_in_entries():
