@@ -52,7 +52,7 @@ class Score:
         self.documents.append({"name": document, **counts})
         self._totals.update(
             counts,
-            inserted=sum(tag == "insert" for tag, _, _ in errors.characters.as_list()),
+            inserted=sum(error.tag == "insert" for error in errors.characters),
             worse=int(len(errors.characters) > len(ocr.characters)),
             exact=int(not errors.characters),
             sentences=truth.sentences.total(),
@@ -118,5 +118,5 @@ def _confusions(truth: str, reading: str, errors: Editops) -> Iterator[tuple[str
 def _by_passage(errors: Editops, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The errors in each of `count` equal parts of the truth, and the parts' sizes."""
     bounds = np.arange(count + 1) * errors.src_len // count
-    passages = np.searchsorted(bounds[1:-1], [position for _, position, _ in errors.as_list()], side="right")
+    passages = np.searchsorted(bounds[1:-1], [error.src_pos for error in errors], side="right")
     return np.bincount(passages, minlength=count), np.diff(bounds)
