@@ -56,9 +56,9 @@ def test_a_window_longer_than_the_model_is_cut(gpt2):
 
 @pytest.mark.parametrize("name", ["roberta", "bert"])
 def test_a_masked_model_ranks_words_of_one_piece_or_several(name, request):
+    folder = request.getfixturevalue(name)  # first, as it skips without the extra
     from hybridocr.neural.masked import Gap
 
-    folder = request.getfixturevalue(name)
     filler = Networks(Options(masked_lm=folder)).filler()
     gaps = [
         Gap("Hij kocht een ", " voor zijn zoon.", ("boek", "koek", "zoek"), ()),
