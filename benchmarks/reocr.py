@@ -21,9 +21,9 @@ from hybridocr.corrector import Corrector
 from hybridocr.document import Document
 from hybridocr.evaluation.counts import Counts, count_errors
 from hybridocr.formats.files import find_texts, plain_text
+from hybridocr.formats.markup import read_page_file
 from hybridocr.formats.source import FormatOptions
 from hybridocr.scans.images import as_png, read_page
-from hybridocr.scans.package import read_layout
 from hybridocr.scans.reading import ANTIQUA, FRAKTUR, Reader, prepare
 from hybridocr.scans.rereading import Rereader
 from hybridocr.scans.together import correct_together
@@ -48,7 +48,7 @@ def kant_blocks(data):
     folder = data / "formats/mets_alto/ocrd_kant_1784_bag/data"
     for number in "0017", "0020":
         page = read_page(folder / f"OCR-D-IMG/INPUT_{number}.tif")
-        alto = read_layout(folder / f"OCR-D-GT-ALTO/PAGE_{number}_ALTO.xml", FormatOptions())
+        alto = read_page_file(folder / f"OCR-D-GT-ALTO/PAGE_{number}_ALTO.xml", FormatOptions())
         for block in alto.xml.root.iter("{*}TextBlock"):
             x, y, width, height = (int(block.get(name)) for name in ("HPOS", "VPOS", "WIDTH", "HEIGHT"))
             # The file has each mark as a word of its own.
@@ -98,7 +98,7 @@ def write_page(images, texts, folder):
 
 
 def block_texts(path, count, corrector=None):
-    alto = read_layout(path, FormatOptions())
+    alto = read_page_file(path, FormatOptions())
     texts = ["\n".join(line.text for line in alto.lines if line.block.get("ID") == str(n)) for n in range(count)]
     return correct_together(corrector, [Document(text, fixed_layout=True) for text in texts]) if corrector else texts
 
@@ -106,7 +106,7 @@ def block_texts(path, count, corrector=None):
 def report(name, lang, blocks, folder, from_truth=False):
     images, truths, kinds = zip(*blocks, strict=True)
     write_page(images, truths if from_truth else old_readings(images, lang, folder), folder)
-    alto = read_layout(folder / "page.xml", FormatOptions())
+    alto = read_page_file(folder / "page.xml", FormatOptions())
     attempts = Rereader(lang, None, 0.95).reread(alto, folder / "page.png")
     (folder / "new.xml").write_bytes(alto.render())
 

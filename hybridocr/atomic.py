@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from hybridocr.errors import HybridOCRError
+
 PARTIAL_PREFIX = ".hybridocr-partial-"
 
 
@@ -33,6 +35,12 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, content: bytes | str) -> None:
     with atomic_file(path) as stream:
         stream.write(content.encode() if isinstance(content, str) else content)
+
+
+def require_new_folder(path: Path) -> None:
+    """Refuses, before any work is done, a place that `atomic_folder` could not take."""
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise HybridOCRError(f"{path}: already exists and is not an empty folder. Give -o a new or empty folder.")
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridocr.document import Document, Edit
-from hybridocr.errors import HybridOCRError
+from hybridocr.errors import HybridOCRError, require_known_format
 from hybridocr.formats.encoding import read_text
 
 FORMAT_VERSION = 1
@@ -102,8 +102,8 @@ def _parse_entry(line: str, place: str) -> Entry:
     if not isinstance(fields, dict):
         raise refuse("not a JSON object")
     fields = _DEFAULTS | fields
-    if type(fields.get("version")) is int and fields["version"] > FORMAT_VERSION:
-        raise HybridOCRError(f"{place}: the log has a newer format than this release reads. Upgrade hybridocr.")
+    if type(fields.get("version")) is int:
+        require_known_format(place, fields["version"], FORMAT_VERSION)
     for key, types in _TYPES.items():
         if type(fields.get(key)) not in types:
             raise refuse(f'"{key}" is missing or of the wrong type')

@@ -15,3 +15,11 @@ def require_extra(extra: str, purpose: str, *modules: str) -> None:
             f"{purpose} needs the extra '{extra}' ({', '.join(missing)} not installed). "
             f"In hybridocr's source folder, run: pip install '.[{extra}]'"
         )
+
+
+def require_known_format(place: object, version: int, newest: int) -> None:
+    """Every earlier format of a stored file opens; a later one is refused."""
+    if version > newest:
+        raise HybridOCRError(
+            f"{place}: this has a newer format ({version}) than this release reads ({newest}). Upgrade hybridocr."
+        )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hybridocr.alignment.book import Alignment, align_book
 from hybridocr.alignment.embedding import Embedder
-from hybridocr.atomic import atomic_folder
+from hybridocr.atomic import atomic_folder, require_new_folder
 from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.conventions import fold
 from hybridocr.evaluation.counts import distance, rate
@@ -38,8 +38,7 @@ def align_collection(
     ocr: Path, editions: Path, output: Path, shares: Sequence[int] | None = None, embedder: str | None = None
 ) -> list[Report]:
     """Write `output`/ocr and `output`/gt or, given the `shares` of train, dev and test, those folders for each."""
-    if output.exists() and (not output.is_dir() or any(output.iterdir())):
-        raise HybridOCRError(f"{output}: already exists and is not an empty folder. Name a new folder.")
+    require_new_folder(output)
     books = _books(ocr, editions)
     if shares:
         _check_enough(len(books), shares)

@@ -14,7 +14,8 @@ from hybridocr.batch.settings import Settings, load_corrector
 from hybridocr.batch.state import RunState
 from hybridocr.batch.summary import Summary
 from hybridocr.batch.walk import Walk
-from hybridocr.batch.workers import Pool, ThisProcess, Workers, available_cores
+from hybridocr.batch.workers import Pool, ThisProcess, Workers
+from hybridocr.cores import available_cores
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
 from hybridocr.progress import notify, track

@@ -9,16 +9,20 @@ from hybridocr.batch.settings import Settings
 from hybridocr.batch.summary import Summary
 from hybridocr.formats.encoding import read_bytes, read_stream
 from hybridocr.formats.files import load_source
+from hybridocr.formats.source import Source
 from hybridocr.progress import notify
 
 STANDARD_STREAM = Path("-")
 
 
-def correct_single(path: Path, output: Path | None, settings: Settings, changes: Changes) -> Summary:
+def read_single(path: Path, settings: Settings) -> Source:
     if path == STANDARD_STREAM:
-        source = load_source(read_stream(sys.stdin.buffer, "standard input"), Path("standard input"), settings.formats)
-    else:
-        source = load_source(read_bytes(path), path, settings.formats)
+        return load_source(read_stream(sys.stdin.buffer, "standard input"), Path("standard input"), settings.formats)
+    return load_source(read_bytes(path), path, settings.formats)
+
+
+def correct_single(path: Path, output: Path | None, settings: Settings, changes: Changes) -> Summary:
+    source = read_single(path, settings)
     source.check_writable()
     results = correct_source(source, settings)
     edits = [result.edits for result in results]

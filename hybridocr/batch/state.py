@@ -13,7 +13,7 @@ from typing import Any
 from hybridocr.atomic import PARTIAL_PREFIX
 from hybridocr.batch.job import Outcome, Status
 from hybridocr.document import Edit, Result
-from hybridocr.errors import HybridOCRError
+from hybridocr.errors import HybridOCRError, require_known_format
 
 STATE_FILE = ".hybridocr-run.sqlite"
 FORMAT_VERSION = 1
@@ -37,8 +37,8 @@ class RunState:
         folder.mkdir(parents=True, exist_ok=True)
         with self._explained():
             self._database = sqlite3.connect(self._path, timeout=0, isolation_level=None)
-            if self._database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
-                raise HybridOCRError(f"{self._path}: written by a newer release. Upgrade hybridocr.")
+            version = self._database.execute("PRAGMA user_version").fetchone()[0]
+            require_known_format(self._path, version, FORMAT_VERSION)
             self._database.executescript(f"{_SETUP} PRAGMA user_version = {FORMAT_VERSION};")
         if ran_before:
             _remove_partial_files(folder)

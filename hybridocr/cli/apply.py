@@ -1,6 +1,5 @@
 """`hybridocr apply`: replay edit logs."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +8,9 @@ import click
 from hybridocr.batch.guard import Guard
 from hybridocr.batch.replay import replay_collection
 from hybridocr.batch.settings import Settings
+from hybridocr.batch.single import STANDARD_STREAM, read_single
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
-from hybridocr.formats.encoding import read_bytes, read_stream
-from hybridocr.formats.files import load_source
 from hybridocr.progress import notify
 from hybridocr.review.replay import Tally, changes, entries_for, read_logs
 
@@ -40,7 +38,7 @@ def command(given: Path, logs: tuple[Path, ...], output: str | None, force: bool
     """
     settings = Settings.from_flags(**formats)
     target = Path(output) if output and output != "-" else None
-    from_stream = given == Path("-")
+    from_stream = given == STANDARD_STREAM
     into_folder = bool(output and target and (target.is_dir() or output.endswith(("/", "\\"))))
     if not from_stream and (into_folder or given.is_dir() or (settings.formats.to == "same" and is_mets(given))):
         if not target:
@@ -56,10 +54,7 @@ def command(given: Path, logs: tuple[Path, ...], output: str | None, force: bool
 
 
 def _replay_file(given: Path, logs: tuple[Path, ...], target: Path | None, settings: Settings) -> Tally:
-    if given == Path("-"):
-        source = load_source(read_stream(sys.stdin.buffer, "standard input"), Path("standard input"), settings.formats)
-    else:
-        source = load_source(read_bytes(given), given, settings.formats)
+    source = read_single(given, settings)
     edits = changes(source, entries_for(source, read_logs(logs)))
     if target:
         source.write(target, edits)

@@ -1,11 +1,11 @@
 """`hybridocr train`."""
 
-import os
 from pathlib import Path
 
 import click
 
 from hybridocr.cli.cascade_options import device_option
+from hybridocr.cores import available_cores
 from hybridocr.progress import notify
 
 _PATH = click.Path(path_type=Path)
@@ -87,7 +87,7 @@ def command(
     from hybridocr.training.plan import Plan
 
     base, lender = starting_models(lang, model, from_scratch=from_scratch)
-    plan = Plan(lang, text, base, lender, seed, jobs or os.cpu_count() or 1)
+    plan = Plan(lang, text, base, lender, seed, jobs or available_cores())
     if seq2seq:
         from hybridocr.finetuning.pipeline import train_seq2seq
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import torch
 
 from hybridocr.atomic import PARTIAL_PREFIX
-from hybridocr.errors import HybridOCRError
+from hybridocr.errors import HybridOCRError, require_known_format
 from hybridocr.evaluation.counts import Counts, count_errors
 from hybridocr.finetuning.examples import cut_examples
 from hybridocr.neural.seq2seq import Seq2Seq
@@ -48,8 +48,7 @@ def steps_done(folder: Path) -> int:
     text = read_packed(file)
     with reading(file):
         state = json.loads(text)
-        if state["format_version"] > FORMAT_VERSION:
-            raise HybridOCRError(f"{file}: a later release wrote this checkpoint. Upgrade hybridocr.")
+        require_known_format(file, state["format_version"], FORMAT_VERSION)
         return int(state["steps"])
 
 

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from hybridocr.atomic import atomic_folder
+from hybridocr.atomic import atomic_folder, require_new_folder
 from hybridocr.cascade import Cascade
 from hybridocr.decide.features import shortlist
 from hybridocr.decide.gate import judge
 from hybridocr.document import Document, apply_edits
 from hybridocr.evaluation.counts import Counts, count_errors
-from hybridocr.finetuning.pipeline import require_empty
 from hybridocr.model import Model
 from hybridocr.neural.networks import Networks
 from hybridocr.neural.reviser import Reviser
@@ -60,7 +59,7 @@ class Sample:
 
 
 def tune(model: Model, options: Options, ocr: Path, truth: Path, output: Path, *, trials: int, seed: int) -> Tuned:
-    require_empty(output)
+    require_new_folder(output)
     pairs = read_pairs([ocr], [truth])
     if max(pair.words for pair in pairs) > _LONGEST_DOCUMENT:
         pairs = documents(pairs)

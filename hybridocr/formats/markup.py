@@ -5,6 +5,7 @@ from pathlib import Path
 from hybridocr.formats.alto import AltoFile
 from hybridocr.formats.delpher import ArticleFile, is_article
 from hybridocr.formats.detect import format_suffix, markup_root
+from hybridocr.formats.encoding import decode, read_bytes
 from hybridocr.formats.hocr import HocrFile, HtmlFile
 from hybridocr.formats.layout import PageSource
 from hybridocr.formats.page_file import PageFile
@@ -20,10 +21,15 @@ def open_markup(path: Path, text: str, data: bytes, options: FormatOptions) -> S
     """Any of the formats but METS, which builds on these."""
     if markup_root(text, ".xml") in ("tei", "tei.2", "teicorpus"):
         return Tei(XmlFile(str(path), text, data))
-    return PageSource(str(path), lambda: parse_page(path, text, data, options))
+    return PageSource(str(path), lambda: _parse_page(path, text, data, options))
 
 
-def parse_page(path: Path, text: str, data: bytes, options: FormatOptions) -> PageFile:
+def read_page_file(path: Path, options: FormatOptions) -> PageFile:
+    data = read_bytes(path)
+    return _parse_page(path, decode(data, str(path), options.encoding), data, options)
+
+
+def _parse_page(path: Path, text: str, data: bytes, options: FormatOptions) -> PageFile:
     root = markup_root(text, ".xml")
     if root == "html" or (format_suffix(path) in _HTML_SUFFIXES and root not in ("alto", "pcgts")):
         if "ocr_" not in text and "ocrx_" not in text:

@@ -5,9 +5,8 @@ from pathlib import Path
 
 from hybridocr.document import Document, Edit
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.encoding import decode, read_bytes
 from hybridocr.formats.layout import Layout
-from hybridocr.formats.markup import parse_page
+from hybridocr.formats.markup import read_page_file
 from hybridocr.formats.mets_file import MetsFile
 from hybridocr.formats.mets_order import reading_order
 from hybridocr.formats.page_file import PageFile
@@ -82,7 +81,7 @@ class _Parsed:
             (area, page) for area in descendants(self.mets.xml.root, "area") if (page := by_id.get(area.get("FILEID")))
         ]
         for area, page in self._areas:
-            page.pinned |= {page.xml.by_id.get(area.get(end)) for end in ("BEGIN", "END")}
+            page.pin_ends_of(area)
         self.layouts = [
             Layout(str(path), reading_order(self.mets.xml, version, options)) for version in versions.values()
         ]
@@ -97,8 +96,7 @@ class _Parsed:
 
 
 def _read_page(path: Path, options: FormatOptions) -> PageFile | None:
-    data = read_bytes(path)
     try:
-        return parse_page(path, decode(data, str(path), options.encoding), data, options)
+        return read_page_file(path, options)
     except UnsupportedFormatError:
         return None  # metadata, which is copied

@@ -61,6 +61,10 @@ class PageFile(ABC):
         self.last_pieces: dict[Element, Element] = {}  # of the words that were split
         self.lines = [line for line in self._read_lines() if line.words]
 
+    def pin_ends_of(self, area: Element) -> None:
+        """A METS area names its first and last word."""
+        self.pinned |= {self.xml.by_id.get(area.get(end)) for end in ("BEGIN", "END")}
+
     def render(self) -> bytes:
         if not self.changed:
             return self.xml.data

@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from hybridocr.errors import HybridOCRError
+from hybridocr.errors import require_known_format
 from hybridocr.model import ModelPaths
 from hybridocr.packed import read_packed, reading, write_packed
 
@@ -31,11 +31,7 @@ def read_weights(paths: ModelPaths) -> Weights:
     text = read_packed(file)
     with reading(file):
         fields = json.loads(text)
-        if fields["format_version"] > FORMAT_VERSION:
-            raise HybridOCRError(
-                f"{file}: these weights have format {fields['format_version']}, and this release reads up to "
-                f"{FORMAT_VERSION}. Upgrade hybridocr."
-            )
+        require_known_format(file, fields["format_version"], FORMAT_VERSION)
         weights = Weights(**fields["weights"])
         if not all(math.isfinite(value) and 0 <= value <= 100 for value in asdict(weights).values()):
             raise ValueError("a weight is not between 0 and 100")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridocr import tesseract
-from hybridocr.atomic import atomic_folder, write_atomically
+from hybridocr.atomic import atomic_folder, require_new_folder, write_atomically
 from hybridocr.corrector import Corrector
 from hybridocr.document import Document
 from hybridocr.errors import HybridOCRError
@@ -48,8 +48,7 @@ class Extraction:
 
     def run(self, inputs: Sequence[Path], output: Path) -> Tally:
         """Write the folder `output`. A page that fails is reported and counted, and the rest go on."""
-        if output.exists() and (not output.is_dir() or any(output.iterdir())):
-            raise HybridOCRError(f"{output}: this exists already. Give -o a new or empty folder.")
+        require_new_folder(output)
         self._corrector, self._tally = Corrector(self.lang, self.model), Tally()
         self._names: set[str] = set()
         pages = list(self._pages(inputs))

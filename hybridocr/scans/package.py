@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from hybridocr.atomic import atomic_folder
+from hybridocr.atomic import atomic_folder, require_new_folder
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.alto import AltoFile
 from hybridocr.formats.bag import relist_bag
 from hybridocr.formats.detect import is_mets
-from hybridocr.formats.encoding import decode, read_bytes
 from hybridocr.formats.files import bare_name, find_files
-from hybridocr.formats.markup import parse_page
+from hybridocr.formats.markup import read_page_file
 from hybridocr.formats.mets_file import MetsFile
 from hybridocr.formats.mets_order import reading_order
 from hybridocr.formats.package_path import inside
@@ -23,13 +22,8 @@ from hybridocr.scans.images import IMAGE_SUFFIXES
 Change = Callable[[AltoFile, Path], None]  # takes a page and its image
 
 
-def read_layout(path: Path, options: FormatOptions) -> PageFile:
-    data = read_bytes(path)
-    return parse_page(path, decode(data, str(path), None), data, options)
-
-
 def rewrite_page(path: Path, image: Path | None, output: Path, options: FormatOptions, change: Change) -> None:
-    alto = read_layout(path, options)
+    alto = read_page_file(path, options)
     if not isinstance(alto, AltoFile):
         raise HybridOCRError(f"{path}: not ALTO. Give an ALTO file, or a METS package that has ALTO.")
     image = image or _best_image([file for file in path.parent.iterdir() if bare_name(file) == bare_name(path)])
@@ -45,8 +39,7 @@ def rewrite_page(path: Path, image: Path | None, output: Path, options: FormatOp
 def rewrite_package(path: Path, output: Path, options: FormatOptions, change: Change) -> int:
     """Copy a METS file's package, or a folder of packages, with each page changed. Returns how many pages failed."""
     root = path if path.is_dir() else path.parent
-    if output.exists() and (not output.is_dir() or any(output.iterdir())):
-        raise HybridOCRError(f"{output}: this exists already. Give -o a new or empty folder.")
+    require_new_folder(output)
     files = [file for file in find_files(path) if inside(root, file.relative_to(root).as_posix())]
     packages = [MetsFile.read(file) for file in files if is_mets(file)]
     if not packages:
@@ -87,7 +80,7 @@ def read_pages(mets: MetsFile, options: FormatOptions) -> tuple[dict[str, PageFi
     pages, failures = {}, 0
     for name, element in mets.pages():
         try:
-            pages[element.get("ID") or name] = read_layout(mets.path.parent / name, options)
+            pages[element.get("ID") or name] = read_page_file(mets.path.parent / name, options)
         except UnsupportedFormatError:
             continue  # metadata
         except HybridOCRError as error:
@@ -95,7 +88,7 @@ def read_pages(mets: MetsFile, options: FormatOptions) -> tuple[dict[str, PageFi
             failures += 1
     for area in descendants(mets.xml.root, "area"):
         if page := pages.get(area.get("FILEID")):
-            page.pinned |= {page.xml.by_id.get(area.get(end)) for end in ("BEGIN", "END")}
+            page.pin_ends_of(area)
     reading_order(mets.xml, pages, options)  # marks the lines of skipped types
     return pages, failures
 

@@ -1,12 +1,12 @@
 """Training pairs from clean text."""
 
 import csv
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hybridocr.atomic import atomic_folder
+from hybridocr.atomic import atomic_folder, require_new_folder
+from hybridocr.cores import available_cores
 from hybridocr.errors import HybridOCRError, require_extra
 from hybridocr.evaluation.conventions import fold
 from hybridocr.evaluation.counts import distance, rate
@@ -44,8 +44,7 @@ def synthesize(
     jobs: int | None = None,
 ) -> Summary:
     """Write `output`/ocr, `output`/gt and an index.tsv. The folder must be new or empty; `cer` is a fraction."""
-    if output.exists() and (not output.is_dir() or any(output.iterdir())):
-        raise HybridOCRError(f"{output}: already exists and is not an empty folder. Name a new folder.")
+    require_new_folder(output)
     files = [file for text in texts for file in find_texts(text)]
     with atomic_folder(output) as folder:
         if engine == "noise":
@@ -57,7 +56,7 @@ def synthesize(
 
             press = Press(lang, cer, seed, fonts, paper)
             pairs = _sample(texts, dict.fromkeys(files, year) if year else _years(files), words, seed)
-            read = press.read(pairs, jobs or os.cpu_count() or 1, folder / "images" if keep_images else None)
+            read = press.read(pairs, jobs or available_cores(), folder / "images" if keep_images else None)
         return _write(track(read, "Making pairs", len(pairs)), folder)
 
 
