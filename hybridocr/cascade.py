@@ -1,13 +1,11 @@
 """The stages, in order. Each proposes edits; none rewrites the text."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from hybridocr.decide.evidence import Evidence, gather_evidence
 from hybridocr.decide.features import shortlist
 from hybridocr.decide.gate import Verdict, decide, judge
-from hybridocr.decide.guesses import Guesser
 from hybridocr.decide.letter_spacing import close_spaced_words
 from hybridocr.decide.scorer import Scorer
 from hybridocr.document import Document, Edit
@@ -16,7 +14,7 @@ from hybridocr.options import Options
 from hybridocr.protection import Protection, freeze_foreign_passages
 from hybridocr.rules.layout import Layout
 from hybridocr.rules.modernize import modernize_edits
-from hybridocr.rules.punctuation import repair_closing_quotes, repair_numbers
+from hybridocr.rules.punctuation import repair_closing_quotes, repair_guilder_signs, repair_numbers
 from hybridocr.rules.units import Units
 
 if TYPE_CHECKING:
@@ -31,7 +29,6 @@ class Cascade:
         self._options = options
         self._protection = protection
         self._reviser = reviser
-        self._guesser = Guesser(model, options, protection.words)
 
     def correct(self, document: Document) -> tuple[list[Edit], list[Edit]]:
         """The edits, and the suspicious words that stay."""
@@ -55,16 +52,15 @@ class Cascade:
         layout = Layout(document, model.lexicon, options)
         units = layout.units
         self._protection.freeze_listed(units, model.lexicon)
-        counts = Counter(units.texts)
         context = options.runs("context") and model.is_trained
-        scorer = Scorer(model, counts, self._protection.words, context=context, word_formation=options.runs("lexicon"))
+        scorer = Scorer(model, units, self._protection.words, context=context, word_formation=options.runs("lexicon"))
         ruled: list[Edit] = []
         for edits in self._rules(units, scorer):
             for edit in edits:
                 units.freeze([(edit.start, edit.end)])
                 ruled.append(edit)
         foreignness = freeze_foreign_passages(units, scorer)
-        evidence = gather_evidence(units, scorer, self._guesser, options, foreignness, layout=layout)
+        evidence = gather_evidence(layout, model, scorer, options, foreignness)
         return layout, ruled, evidence
 
     def _rules(self, units: Units, scorer: Scorer) -> Iterator[Iterable[Edit]]:
@@ -72,4 +68,5 @@ class Cascade:
             yield close_spaced_words(units, scorer)
         if self._options.runs("punctuation"):
             yield repair_numbers(units)
+            yield repair_guilder_signs(units)
             yield repair_closing_quotes(units, scorer.lexicon)

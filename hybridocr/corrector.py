@@ -51,7 +51,7 @@ class Corrector:
             return Result(document.text, (), lang)
         document = replace(document, protected=tuple(self._protection.spans(document)))
         with _without_cycle_collection():
-            for offset, section in split_sections(document):
+            for offset, section in split_sections(document, short=self._options.saves_memory):
                 for kept, found in zip((edits, doubts), self._cascade(lang).correct(section), strict=True):
                     kept += (replace(e, start=e.start + offset, end=e.end + offset) for e in found) if offset else found
         return Result(apply_edits(document.text, edits), tuple(edits), lang, tuple(doubts))
@@ -71,6 +71,7 @@ class Corrector:
                 notify(
                     f"There is no model for {lang!r}: only rules and a cautious word list run. See `hybridocr train`."
                 )
+            model = model.for_small_machines if self._options.saves_memory else model
             reviser = None
             if self._options.revises:
                 from hybridocr.neural.reviser import Reviser

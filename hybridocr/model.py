@@ -8,21 +8,25 @@ from itertools import chain, permutations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hybridocr.builtin_files import BUILT_IN
 from hybridocr.cache import digest
-from hybridocr.errors import HybridOCRError
+from hybridocr.errors import HybridOCRError, require_known_format
 from hybridocr.lexicon.detect import known_languages
 from hybridocr.lexicon.index import load_index
 from hybridocr.lexicon.language import Language, read_language
 from hybridocr.lexicon.lexicon import Lexicon
+from hybridocr.ngram.bigrams import load_bigrams
 from hybridocr.ngram.characters import CharacterModel
 from hybridocr.ngram.words import WordModel
 from hybridocr.packed import read_packed, reading
 from hybridocr.smt.channel import Channel, Confusions, estimate_channel
 from hybridocr.smt.decoder import Decoder, load_decoder
+from hybridocr.smt.misreads import LONGEST_WORD, Misreads
 from hybridocr.trees import Trees, load_trees
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PARTS = ("lexicons", "lm", "moses-configs")
 # Confusions belong to the script and the engine, so a language without a model borrows these.
 _LENDER = "nl"
@@ -59,17 +63,23 @@ class ModelPaths:
 
 
 LANGUAGE_FILE, MANIFEST, CONFUSIONS, MOSES_INI = "language.toml", "manifest.json", "confusions.tsv.gz", "moses.ini"
+MISREAD_WORDS = "misread-words.tsv.gz"
 GATES = ("gate-right.txt.gz", "gate-harm.txt.gz")
 
 
 class Model:
     """With no manifest, this is the stand-in for a language without a model: word frequencies and a channel."""
 
-    def __init__(self, paths: ModelPaths, manifest: Manifest | None) -> None:
+    def __init__(self, paths: ModelPaths, manifest: Manifest | None, *, small: bool = False) -> None:
+        self._small = small
         self.paths = paths
         self.lang = paths.lang
         self.is_trained = manifest is not None
         self.manifest = manifest or Manifest()
+
+    @cached_property
+    def for_small_machines(self) -> "Model":
+        return Model(self.paths, self.manifest if self.is_trained else None, small=True)
 
     @cached_property
     def language(self) -> Language:
@@ -78,12 +88,23 @@ class Model:
 
     @cached_property
     def lexicon(self) -> Lexicon:
-        index = load_index(self.language, [self.paths.lexicon(name) for name in self.manifest.sources])
+        sources = [self.paths.lexicon(name) for name in self.manifest.sources]
+        index = load_index(self.language, sources, small=self._small)
         return Lexicon(self.language, index, self.characters if self.is_trained else None)
 
     @cached_property
     def confusions(self) -> Confusions:
         return Confusions.read((self.paths if self.is_trained else ModelPaths(BUILT_IN, _LENDER)).config(CONFUSIONS))
+
+    @cached_property
+    def misread_words(self) -> Confusions:
+        """Format 1 has none."""
+        file = self.paths.config(MISREAD_WORDS)
+        return Confusions.read(file, LONGEST_WORD) if self.is_trained and file.exists() else Confusions()
+
+    @cached_property
+    def misreads(self) -> Misreads:
+        return Misreads(self.misread_words, self.confusions.noise())
 
     @cached_property
     def channel(self) -> Channel:
@@ -103,6 +124,10 @@ class Model:
     @cached_property
     def word_models(self) -> list[WordModel]:
         return [WordModel(self.paths.lm(name)) for name in self.manifest.word_models]
+
+    @cached_property
+    def bigrams(self) -> np.ndarray:
+        return load_bigrams([self.paths.lm(name) for name in self.manifest.word_models])
 
     @cached_property
     def gates(self) -> list[Trees]:
@@ -150,11 +175,7 @@ def open_model(paths: ModelPaths) -> Model:
     text = read_packed(file)
     with reading(file):
         fields = json.loads(text)
-        if fields["format_version"] > FORMAT_VERSION:
-            raise HybridOCRError(
-                f"{file}: the model has format {fields['format_version']}, and this release reads up to "
-                f"{FORMAT_VERSION}. Upgrade hybridocr."
-            )
+        require_known_format(file, fields["format_version"], FORMAT_VERSION)
         manifest = Manifest(**fields)
         for name, sources in dict(manifest.word_models).items():
             if not set(sources) <= set(manifest.sources):

@@ -80,6 +80,10 @@ class Options:
         """Whether the gate's doubts get a second opinion."""
         return bool(self.names or self.masked_lm or self.reranker or self.seq2seq)
 
+    @property
+    def saves_memory(self) -> bool:
+        return self.preset == "light"
+
     def runs(self, stage: str) -> bool:
         return stage not in self.skip and stage not in PRESETS[self.preset]
 

@@ -87,7 +87,7 @@ def code_points(text: str) -> NDArray[np.int32]:
 
 
 # A word goes to several kernels in a row. They never write to it.
-word_codes = lru_cache(20_000)(code_points)
+word_codes = lru_cache(1000)(code_points)
 
 
 def from_code_points(codes: NDArray[np.int32]) -> str:

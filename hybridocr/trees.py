@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
+from hybridocr.compiled import kernel
 from hybridocr.packed import read_packed, reading
 
-# A leaf has feature -1, and its value in place of a threshold.
-_NODE = np.dtype([("threshold", "f8"), ("feature", "i4"), ("children", "i4", 2)])
+# A leaf has a value and no children.
+_NODE = np.dtype([("threshold", "f8"), ("value", "f8"), ("feature", "u4"), ("children", "u4", 2)], align=True)
+_BLOCK = 128
 
 
 class Trees:
@@ -25,7 +26,9 @@ class Trees:
     def log_odds(self, rows: np.ndarray, names: Sequence[str]) -> np.ndarray:
         """Columns are found by name, so a stored gate outlives the addition of features."""
         columns = [names.index(name) for name in self.features]
-        return _predict(self._nodes, self._roots, np.ascontiguousarray(rows[:, columns], np.float32))
+        totals, places = np.zeros(len(rows)), np.zeros((2, _BLOCK), np.uint32)
+        _predict(self._nodes, self._roots, np.ascontiguousarray(rows[:, columns], np.float32), totals, places)
+        return totals
 
 
 def load_trees(path: Path) -> Trees:
@@ -42,26 +45,35 @@ def _nodes(tree: dict[str, str], features: int) -> np.ndarray:
     leaves = tree["leaf_value"].split()
     splits = len(leaves) - 1
     nodes = np.zeros(splits + len(leaves), _NODE)
-    nodes["threshold"] = [*map(float, tree["threshold"].split()), *map(float, leaves)]
-    nodes["feature"] = [*map(int, tree["split_feature"].split()), *[-1] * len(leaves)]
+    nodes["threshold"][:splits] = list(map(float, tree["threshold"].split()))
+    nodes["value"][splits:] = list(map(float, leaves))
+    used = list(map(int, tree["split_feature"].split()))
+    if not all(0 <= feature < features for feature in used):
+        raise ValueError("a tree splits on an unknown feature")
+    nodes["feature"][:splits] = used
     for side, name in enumerate(("left_child", "right_child")):
         children = [child if child >= 0 else splits + ~child for child in map(int, tree[name].split())]
         if not all(parent < child < len(nodes) for parent, child in enumerate(children)):
             raise ValueError("a tree is malformed")
         nodes["children"][:splits, side] = children
-    if nodes["feature"].max() >= features:
-        raise ValueError("a tree splits on an unknown feature")
     return nodes
 
 
-@njit(cache=True)
-def _predict(nodes: np.ndarray, roots: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    totals = np.zeros(len(rows))
-    for block in range(0, len(rows), 128):  # a tree and a block of rows fit the processor's cache
+@kernel
+def _predict(nodes: np.ndarray, roots: np.ndarray, rows: np.ndarray, totals: np.ndarray, places: np.ndarray) -> None:
+    """A block of rows goes down a tree together, so that the processor need not wait for each row's next node."""
+    for start in range(0, len(rows), _BLOCK):
+        block = rows[start : start + _BLOCK]
         for root in roots:
-            for row in range(block, min(block + 128, len(rows))):
-                at = root
-                while nodes[at].feature >= 0:
-                    at = root + nodes[at].children[int(rows[row, nodes[at].feature] > nodes[at].threshold)]
-                totals[row] += nodes[at].threshold
-    return totals
+            tree, waiting = nodes[root:], len(block)
+            for row in range(waiting):
+                places[0, row], places[1, row] = row, 0
+            while waiting:
+                still = 0
+                for turn in range(waiting):
+                    row, node = places[0, turn], tree[places[1, turn]]
+                    totals[start + row] += node.value
+                    places[0, still] = row
+                    places[1, still] = node.children[np.uint32(block[row, node.feature] > node.threshold)]
+                    still += node.children[0] != 0
+                waiting = still

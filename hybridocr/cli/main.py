@@ -1,5 +1,6 @@
 """The `hybridocr` command. Each subcommand is the `command` of the module of its name, imported on first use."""
 
+import gc
 import importlib
 from typing import Any
 
@@ -9,6 +10,7 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.version import VERSION
 
 COMMANDS = ("correct", "apply", "evaluate", "quality", "train", "synth", "align", "tune", "reocr", "extract")
+_OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
 
 
 class _LazyGroup(click.Group):
@@ -36,3 +38,5 @@ class _LazyGroup(click.Group):
 @click.version_option(VERSION, prog_name="hybridocr")
 def main() -> None:
     """Correct OCR errors without making the text worse."""
+    # The cascade fills its caches with millions of objects, and each collection of cycles would walk them all.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -4,7 +4,8 @@ A stored gate finds its features by name: add new ones, but never change what an
 """
 
 import math
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -14,10 +15,10 @@ from hybridocr.decide.evidence import Evidence
 from hybridocr.decide.profile import changed_part
 from hybridocr.decide.scorer import Context, Reading
 from hybridocr.lexicon.lexicon import CASELESS
-from hybridocr.tokens import QUOTES, is_word, without_accents
+from hybridocr.tokens import ORDINARY_MARKS, QUOTES, is_word, without_accents
 
 _WIDEST_MARGIN, _MOST_RIVALS = 6.0, 3
-_NO_SMT = -20.0
+_NO_SMT, _FAR = -20.0, 400
 _NAMED_BY_USER = 3.0
 
 _OF_A_TEXT = (
@@ -27,7 +28,8 @@ _OF_A_TEXT = (
 _OF_A_PAIR = (
     "distance", "relative_distance", "length_change", "only_case", "only_accents", "only_marks", "respells",
     "same_first", "same_last", "prior_gain", "frequency_gain", "characters_gain", "trusted_gain", "least_support",
-    "most_support", "support_rate", "least_printed", "surprise", "changed_length",
+    "most_support", "support_rate", "least_printed", "surprise", "changed_length", "times_meant",
+    "times_right", "share_meant", "share_misread",
 )  # fmt: skip
 _OF_A_PLACE = (
     "margin", "posterior", "kept", "original_margin", "rival_margin", "rank", "general_cost", "cost", "confusions",
@@ -35,7 +37,8 @@ _OF_A_PLACE = (
     "total_gain", "position", "gap_before", "gap_after", "kept_before", "kept_after", "length_before", "length_after",
     "shape_before", "shape_after", "class_before", "class_after", "old_phrases", "new_phrases", "foreignness",
     "foreignness_around", "local_noise", "across_lines", "local_odd", "next_word_shape", "next_word_capitals",
-    "gap_after_next", "previous_ends_sentences",
+    "gap_after_next", "previous_ends_sentences", "agreeing", "elsewhere",
+    "scrap_before", "scrap_after", "cost_a_letter", "typical_before", "typical_after", "same_setting",
 )  # fmt: skip
 _OF_A_DOCUMENT = (
     "noise",
@@ -70,6 +73,11 @@ def shortlist(evidence: Evidence) -> tuple[list[Candidate], np.ndarray]:
     return chosen, np.array(rows, np.float32).reshape(-1, len(FEATURES))
 
 
+def _gist(candidate: Candidate) -> tuple[int, str]:
+    """The same for candidates that differ only in case or marks."""
+    return candidate.first, candidate.text.lower().rstrip(ORDINARY_MARKS)
+
+
 def _log(probability: float) -> float:
     return math.log(probability + 1e-14)
 
@@ -93,6 +101,16 @@ class _Describer:
         self._units, self._scorer, self._profile = evidence.units, evidence.scorer, evidence.profile
         self._pairs: dict[tuple[str, str], tuple[float, ...]] = {}
         self._foreignness = evidence.foreignness.tolist()
+        self._agreeing: dict[tuple[int, str], float] = defaultdict(float)
+        self._everywhere: dict[tuple[str, str], float] = defaultdict(float)
+        for candidate in evidence.candidates:
+            if candidate.margin < _WIDEST_MARGIN:
+                self._agreeing[_gist(candidate)] += candidate.posterior
+                self._everywhere[candidate.read, candidate.text] += candidate.posterior
+        attached = [not gap for gap in self._units.gaps]
+        self._settings = Counter(zip(self._units.texts, attached, attached[1:], strict=False))
+        deleted = (at for at, best in evidence.lattice.best.items() if not best.text and self._units.gaps[at])
+        self._scraps = [-_FAR, *sorted(self._units.starts[at] for at in deleted), len(self._units.text) + _FAR]
         self._document = (
             self._profile.noise,
             evidence.unknown_share,
@@ -164,8 +182,21 @@ class _Describer:
             next_word.capitals,
             units.gaps[min(last + 1, len(units))],
             self._profile.pairs[word_before.form, "."] / (self._profile.read[word_before.form] + 1),
+            self._agreeing[_gist(candidate)],
+            (self._everywhere[key] - candidate.posterior + 0.1) / (max(units.counts[candidate.read], 1) - 0.7),
+            *self._scraps_around(first, last),
+            candidate.cost / (len(candidate.text) + 1),
+            _log(word_before.typical),
+            _log(word_after.typical),
+            (self._settings[candidate.read, not units.gaps[first], not units.gaps[last]] - 1) / (len(units) + _FAR),
             *self._document,
         )
+
+    def _scraps_around(self, first: int, last: int) -> tuple[int, int]:
+        """How many characters away the nearest other scraps are: those of the next column come a line apart."""
+        start, scraps = self._units.starts[first], self._scraps
+        before, after = scraps[bisect_left(scraps, start) - 1], scraps[bisect_left(scraps, self._units.ends[last - 1])]
+        return min(start - before, _FAR), min(after - start, _FAR)
 
     def _phrases(self, before: str, reading: Reading, after: str) -> int:
         """How often the document has the reading beside either neighbour."""
@@ -184,7 +215,7 @@ class _Describer:
         times, trusted = profile.read[form], profile.trusted.get(form, 0.0)
         if is_old and times:
             trusted -= trusted / times
-        named = rarest.form in scorer.users and not rarest.listed
+        named = rarest.form in scorer.users.probabilities and not rarest.listed
         return (
             len(text),
             len(words),
@@ -217,6 +248,8 @@ class _Describer:
         confusions = profile.confusions_in(read, text)
         supports = [profile.support(confusion, read, text) for confusion in confusions]
         printed = [profile.times_read(confusion[0]) for confusion in confusions]
+        meant, right = self._evidence.misreads.meant.get(read, {}), self._evidence.misreads.right.get(read, 0.0)
+        misread = sum(meant.values())
         return (
             *of_old,
             *of_new,
@@ -239,4 +272,8 @@ class _Describer:
             min(printed) / len(self._units.text),
             profile.surprise(read, text),
             len(changed_part(read, text)),
+            meant.get(text, 0.0),
+            right,
+            meant.get(text, 0.0) / (right + misread + 1),
+            (misread + 0.1) / (right + misread + 1),
         )

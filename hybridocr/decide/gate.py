@@ -11,14 +11,16 @@ from hybridocr.decide.features import FEATURES
 from hybridocr.document import Edit
 from hybridocr.lexicon.lexicon import TITLE
 from hybridocr.model import Model
-from hybridocr.rules.units import Units
+from hybridocr.rules.units import ATTACHED, SPACE, Units
 
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
 _THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 1.7), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
 # Garbage may give way to a fair guess. A word, name, number or stop does so only to a good one, and so for a deletion.
 _HARM_IF_MEANT = 0.25
+_PRONOUNCEABLE = -3.0  # nats a character
 _WORTH_A_LOOK = 0.12
 _ODDS_IN_CLEAN_TEXT = 1.7
+_PROOFREAD, _ODDS_IF_PROOFREAD, _FEW_REPAIRS = (0.0012, 0.0025), 1.5, 2
 _CLEAN, _NOISY, _SHORT_TEXT = 0.008, 0.025, 10
 
 
@@ -32,22 +34,24 @@ class Verdict:
 def judge(model: Model, candidates: Sequence[Candidate], rows: np.ndarray) -> list[Verdict]:
     if model.is_trained:
         right, harm = (1 / (1 + np.exp(-trees.log_odds(rows, FEATURES))) for trees in model.gates)
-        harm = np.maximum(harm, _HARM_IF_MEANT * _may_be_meant(rows))
+        harm = np.maximum(harm, _least_harm(rows))
     else:
         right = _judge_without_model(rows)
         harm = 1 - right
     return list(map(Verdict, candidates, right.tolist(), harm.tolist()))
 
 
-def _may_be_meant(rows: np.ndarray) -> np.ndarray:
+def _least_harm(rows: np.ndarray) -> np.ndarray:
+    """The trees are surer than other people's texts warrant, so what may have been meant has a floor."""
     column = dict(zip(FEATURES, rows.T, strict=True))
-    is_name = (column["old_shape"] == TITLE) & (column["old_characters"] > -3.0)
+    is_plain = (column["old_mark_class"] == 0) & (column["old_words"] == 1) & (column["old_marks"] == 0)
+    is_pronounceable = (column["old_characters"] > _PRONOUNCEABLE) & (is_plain | (column["old_shape"] == TITLE))
     is_variant = (column["new_trusted"] >= 2) & (column["new_typical"] < -12)  # of a name that the document has often
-    is_word = (column["old_valid"] == 1) & (column["old_length"] > 1)
+    is_word = (column["old_valid"] == 1) | (is_plain & (column["old_length"] == 1)) | (is_pronounceable & ~is_variant)
     is_ordinary_mark = (column["old_mark_class"] >= 2) & (column["old_mark_class"] <= 5)
     is_deleted = (column["new_length"] == 0) & (column["old_mark_class"] == 0)
     is_number = 2 * column["old_digits"] >= column["old_length"]
-    return is_word | is_number | (is_name & ~is_variant) | is_ordinary_mark | is_deleted
+    return _HARM_IF_MEANT * (is_word | is_number | is_ordinary_mark | is_deleted)
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:
@@ -67,24 +71,26 @@ def _judge_without_model(rows: np.ndarray) -> np.ndarray:
 def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[list[Edit], list[Edit]]:
     """The surest acceptable candidates that do not overlap, and the suspicious words that stay."""
     least, odds = _THRESHOLDS[caution]
-    # Errors are so rare in good OCR that each new one is felt, so there harm counts for more.
-    repairs = (sum(verdict.right > 0.5 for verdict in verdicts) - 1) / (len(units) + _SHORT_TEXT)
-    odds *= float(np.interp(repairs, (_CLEAN, _NOISY), (_ODDS_IN_CLEAN_TEXT, 1)))
+    odds *= _wariness(units, verdicts)
     ranked = sorted(verdicts, key=lambda verdict: -verdict.right)
     rivals = defaultdict(list)
     for verdict in ranked:
         rivals[verdict.candidate.first, verdict.candidate.last].append(verdict.candidate.text)
     taken = bytearray(len(units))
-    edits, doubts = [], []
+    edits, doubts, deletions = [], [], []
     for verdict in ranked:
         found = verdict.candidate
         if verdict.right >= max(least, odds * verdict.harm) and not any(taken[found.first : found.last]):
-            # A deletion takes a space with it, which two neighbours cannot both do.
-            if not found.text and 2 in taken[max(found.first - 1, 0) : found.last + 1]:
-                continue
-            taken[found.first : found.last] = [1 if found.text else 2] * (found.last - found.first)
-            others = tuple(text for text in rivals[found.first, found.last] if text != found.text)
-            edits.append(units.edit(found.first, found.last, found.text, found.stage, verdict.right, others))
+            taken[found.first : found.last] = [1] * (found.last - found.first)
+            if found.text:
+                others = tuple(text for text in rivals[found.first, found.last] if text != found.text)
+                edits.append(units.edit(found.first, found.last, found.text, found.stage, verdict.right, others))
+            else:
+                deletions.append(verdict)
+    for run in _runs(units, deletions):
+        first, last = run[0].candidate.first, run[-1].candidate.last
+        others = tuple(filter(None, rivals[first, last]))
+        edits.append(units.edit(first, last, "", run[0].candidate.stage, min(each.right for each in run), others))
     for verdict in ranked:
         found = verdict.candidate
         suspicious = verdict.right > _WORTH_A_LOOK or verdict.harm < 0.5
@@ -93,3 +99,25 @@ def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[lis
             others = tuple(rivals[found.first, found.last])
             doubts.append(units.edit(found.first, found.last, found.read, found.stage, verdict.right, others))
     return edits, doubts
+
+
+def _wariness(units: Units, verdicts: Sequence[Verdict]) -> float:
+    """Errors are so rare in good OCR that each new one is felt, so there harm counts for more."""
+    repairs = sum(verdict.right > 0.5 for verdict in verdicts)
+    in_good_ocr = np.interp((repairs - 1) / (len(units) + _SHORT_TEXT), (_CLEAN, _NOISY), (_ODDS_IN_CLEAN_TEXT, 1))
+    # A long text with next to nothing to repair has been proofread, or was never scanned.
+    proofread = np.interp((repairs + _FEW_REPAIRS) / (len(units) + 1), _PROOFREAD, (_ODDS_IF_PROOFREAD, 1))
+    return float(in_good_ocr * proofread)
+
+
+def _runs(units: Units, deletions: Sequence[Verdict]) -> list[list[Verdict]]:
+    """A deletion takes a space with it, so those go together that touch, or would take the same space."""
+    runs: list[list[Verdict]] = []
+    for verdict in sorted(deletions, key=lambda verdict: verdict.candidate.first):
+        first = verdict.candidate.first
+        widest = SPACE if runs and units.gaps[runs[-1][0].candidate.first] > SPACE else ATTACHED
+        if runs and runs[-1][-1].candidate.last == first and units.gaps[first] <= widest:
+            runs[-1].append(verdict)
+        else:
+            runs.append([verdict])
+    return runs

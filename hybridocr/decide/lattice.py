@@ -86,7 +86,7 @@ class Lattice:
             else:
                 states = list(here.items())
             options: list[tuple[Candidate | None, Reading, float, dict[Context, list[float]]]]
-            options = [(None, scorer.original(texts[at]), 0.0, nodes[at + 1 - first])]
+            options = [(None, scorer.original(texts[at]), scorer.lone_marks.get(at, 0.0), nodes[at + 1 - first])]
             for candidate in self._starting.get(at, ()):
                 candidate.margin = PRUNED
                 options.append(

@@ -23,15 +23,17 @@ _USUAL_NOISE, _USUAL_WORDS = 0.008, 25
 _CHARACTERS_A_WORD = 5.5
 _WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
 _RECURRING, _BLATANT, _PRIOR_SIGHTINGS = 3, 7.0, 0.7
-_NEARBY, _MOST_HABITS = 25, 10
+_NEARBY = 25
 _RARE, _RARE_TODAY = 2e-5, 3e-7
 _GARBLED_NATS = 3.0
 _UNSEEN_PRINTINGS = 12
 _FAINTEST_EVIDENCE = 0.2
+_SURCHARGES = -1.6, 2.6
 
 
 def surcharge_at(noise: float) -> float:
-    return min(max(math.log(REFERENCE_NOISE / noise), -1.6), 2.6)
+    """What each confusion costs more at this noise than at the channel's reference."""
+    return min(max(math.log(REFERENCE_NOISE / noise), _SURCHARGES[0]), _SURCHARGES[1])
 
 
 def share_unknown(scorer: Scorer) -> float:
@@ -45,7 +47,7 @@ def share_unknown(scorer: Scorer) -> float:
     return (unknown + _USUAL_WORDS * _USUAL_NOISE * 3) / (words + _USUAL_WORDS)
 
 
-@lru_cache(50_000)
+@lru_cache(2000)
 def changed_part(read: str, text: str) -> str:
     """The parts of a word that a repair touches: the i of dat-i."""
     if read.isalpha():
@@ -77,8 +79,8 @@ class Profile:
     ) -> None:
         self._units, self._scorer, self._general = units, scorer, channel
         word_of = scorer.lexicon.word
-        self.forms = [word_of(text).form for text in units.texts]
-        self.pairs = Counter(pairwise(self.forms))
+        forms = {text: word_of(text).form for text in units.counts}
+        self.pairs = Counter(pairwise(map(forms.__getitem__, units.texts)))
         errors = np.zeros(len(units))
         repairs: dict[tuple[str, str], float] = defaultdict(float)
         for candidate in candidates:
@@ -87,10 +89,10 @@ class Profile:
                 repairs[candidate.read, candidate.text] += candidate.posterior
         self.noise = (errors.sum() / _CHARACTERS_A_WORD + _USUAL_WORDS * _USUAL_NOISE) / (len(units) + _USUAL_WORDS)
         self.local_noise = _around(errors / _CHARACTERS_A_WORD, self.noise, _NEARBY)
+        self.surcharges: list[float] = np.log(REFERENCE_NOISE / np.array(self.local_noise)).clip(*_SURCHARGES).tolist()
 
         # Dialect and free spelling make odd words too, but ones that can be pronounced. Only a machine makes the rest.
-        kinds = {text: _oddness(word_of(text)) for text in scorer.counts}
-        odd, garbled = np.array([kinds[text] for text in units.texts], float).reshape(-1, 2).T
+        odd, garbled = units.spread(_oddness(word_of(text)) for text in units.counts).reshape(-1, 2).T.astype(float)
         odd *= np.maximum(lattice.kept, 0.3)
         self.odd_share, self.garbled_share = ((part.sum() + 0.2) / (len(units) + 60) for part in (odd, garbled))
         self.local_odd = _around(odd, self.odd_share, _NEARBY // 3)
@@ -179,14 +181,6 @@ class Profile:
         return self._general.cheaper(self._own_costs) if self._own_costs else self._general
 
     @cached_property
-    def habits(self) -> list[Confusion]:
-        """The document's own substitutions, those most above their usual rate first."""
-        saving = {c: self._general.price(c[1], c[0])[0] - cost for c, cost in self._own_costs.items() if all(c)}
-        return sorted((c for c in saving if saving[c] > 0), key=lambda c: -saving[c] * self._breadth[c] ** 0.5)[
-            :_MOST_HABITS
-        ]
-
-    @cached_property
     def _own_costs(self) -> dict[Confusion, float]:
         costs = {}
         for confusion, words in self._evidence.items():
@@ -198,10 +192,6 @@ class Profile:
                 rate = others / (chances + others + _UNSEEN_PRINTINGS)
                 costs[confusion] = -math.log(rate) - surcharge_at(self.noise)
         return costs
-
-    @cached_property
-    def signs(self) -> list[str]:
-        return [form for form, trusted in self.trusted.items() if len(form) == 1 and not form.isascii() and trusted > 1]
 
     @cached_property
     def vocabulary(self) -> WordList:

@@ -3,21 +3,26 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from operator import mul
+from typing import Any
 
 import numpy as np
 from kenlm import State
 
-from hybridocr.lexicon.lexicon import CASELESS, LOWER, TITLE, Word
+from hybridocr.decide.quotes import lone_mark_costs
+from hybridocr.lexicon.lexicon import CASELESS, LOWER, Word
 from hybridocr.lexicon.wordlist import WordList
 from hybridocr.model import Model
-from hybridocr.ngram.words import WordModel, word_class
+from hybridocr.ngram.words import WordModel
+from hybridocr.rules.units import Units
 from hybridocr.tokens import SENTENCE_ENDS, TOKEN, is_word, split_parts
 
 # Where a word stands, for its capital. After a quote, colon or dash it may be either.
 INSIDE, START, EITHER = range(3)
 # The position, then each word model's state.
 Context = tuple[Any, ...]
+# For each word model: its scoring function, the token to ask for, and the answer's weight.
+Queries = tuple[tuple[Any, str, float], ...]
 
 _DOCUMENT_SHARE, _DOCUMENT_PADDING = 0.12, 300
 _EVERY_SOURCE, _WEB_AT_LEAST = 0.02, 0.12
@@ -26,42 +31,46 @@ _HYPHEN_COST, _APOSTROPHE_COST, _INNER_MARK_COST = 4.5, 1.0, 5.0
 _IDLE_MODEL = 0.12
 
 
-class Token(NamedTuple):
-    word: Word
-    costs: tuple[float, float, float]  # for each position
-    position_after: int
-    queries: tuple[tuple[Any, str, float], ...]  # for each word model: its scoring function, token and weight
+class Token:
+    __slots__ = "costs", "position_after", "queries", "word"
+
+    def __init__(self, word: Word, costs: tuple[float, float, float], position_after: int, queries: Queries) -> None:
+        self.word = word
+        self.costs = costs  # for each position
+        self.position_after = position_after
+        self.queries = queries
 
 
 Reading = tuple[Token, ...]
 
 
 class Scorer:
-    def __init__(
-        self, model: Model, counts: Counter[str], users: WordList, *, context: bool, word_formation: bool
-    ) -> None:
+    def __init__(self, model: Model, units: Units, users: WordList, *, context: bool, word_formation: bool) -> None:
+        counts = units.counts
         self.lexicon = model.lexicon
-        self.users = users.probabilities
+        self.users = users
         self.word_formation = word_formation
         self._conventions: Sequence[tuple[str, str]] = ()
-        self._weights = _source_weights(
+        self.weights = _source_weights(
             [(self.lexicon.word(text), n) for text, n in counts.items()], self.lexicon.sources
         )
         self._models: list[tuple[WordModel, float]] = []
         for word_model, sources in (
             zip(model.word_models, model.manifest.word_models.values(), strict=True) if context else ()
         ):
-            weight = sum(self._weights[model.manifest.sources.index(source)] for source in sources)
+            weight = sum(self.weights[model.manifest.sources.index(source)] for source in sources)
             if weight > _IDLE_MODEL or not self._models:
                 self._models.append((word_model, weight + 0.05))
         self.start: Context = (EITHER, *(word_model.no_context for word_model, _ in self._models))
         self.counts = counts
+        self.lone_marks = lone_mark_costs(units)
         self._trusted: Mapping[str, float] = {}
         self._per_occurrence = _DOCUMENT_SHARE / (counts.total() + _DOCUMENT_PADDING)
         self._form_counts: Counter[str] = Counter()
         self._readings: dict[str, Reading] = {}
         self._originals: dict[str, Reading] = {}
-        self._frequencies: dict[str, float] = {}
+        self._frequencies: dict[Word, float] = {}
+        self._asked: dict[Word, Queries] = {}
 
     @property
     def has_context(self) -> bool:
@@ -84,16 +93,16 @@ class Scorer:
 
     def knows(self, text: str) -> bool:
         word = self.lexicon.word(text)
-        return word.accepted or word.typical > 2e-7 or word.form in self.users or self.counts[text] > 1
+        return word.accepted or word.typical > 2e-7 or word.form in self.users.probabilities or self.counts[text] > 1
 
     def frequency(self, word: Word) -> float:
         """The probability of the word, however capitalised, in a text like this one."""
-        frequency = self._frequencies.get(word.text)
+        frequency = self._frequencies.get(word)
         if frequency is None:
-            frequency = self.users.get(word.form, 0.0) + word.formed * self.word_formation
+            frequency = self.users.probabilities.get(word.form, 0.0) + word.formed * self.word_formation
             if word.frequencies:
-                frequency += sum(map(float.__mul__, self._weights, word.frequencies))
-            self._frequencies[word.text] = frequency
+                frequency += sum(map(mul, self.weights, word.frequencies))
+            self._frequencies[word] = frequency
         return frequency
 
     def reading(self, text: str) -> Reading:
@@ -106,6 +115,12 @@ class Scorer:
         """The cost of a reading out of context."""
         cost = 0.0
         for token in self.reading(text):
+            cost += token.costs[EITHER]
+        return cost
+
+    def prior_as_read(self, text: str) -> float:
+        cost = 0.0
+        for token in self.original(text):
             cost += token.costs[EITHER]
         return cost
 
@@ -124,8 +139,9 @@ class Scorer:
     def step(self, context: Context, reading: Reading) -> tuple[float, Context]:
         """The reading's cost in nats after this context, and the context that it leaves."""
         cost = 0.0
-        for _, costs, position, queries in reading:
-            cost += costs[context[0]]
+        for each in reading:
+            position, queries = each.position_after, each.queries
+            cost += each.costs[context[0]]
             if len(queries) == 1:  # the usual case, and the hottest loop
                 ((score, token, weight),) = queries
                 state = State()
@@ -148,7 +164,7 @@ class Scorer:
         tokens = []
         for unit in TOKEN.findall(text):
             word = self.lexicon.word(unit)
-            whole = word.documents or word.shape == CASELESS or word.form in self.users
+            whole = word.documents or word.shape == CASELESS or word.form in self.users.probabilities
             parts = [unit] if whole or not is_word(unit) else split_parts(unit)
             for at, part in enumerate(parts):
                 if part == "-" and at:  # the parts stay each other's context
@@ -173,17 +189,22 @@ class Scorer:
             position = INSIDE
         else:
             position = START if text in SENTENCE_ENDS else INSIDE if text in ",;" else EITHER
-        return Token(word, (inside, start, min(inside, start) + 0.3), position, self._queries(word))
+        queries = self._asked.get(word)
+        if queries is None:
+            queries = self._asked[word] = self._queries(word)
+        return Token(word, (inside, start, (inside if inside < start else start) + 0.3), position, queries)
 
-    def _queries(self, word: Word) -> tuple[tuple[Any, str, float], ...]:
-        stand_in = word_class(word.form, word.shape >= TITLE and word.shape != CASELESS and word.capitals >= 0.3)
+    def _queries(self, word: Word) -> Queries:
         if len(self._models) == 1:
             model = self._models[0][0]
-            token, frequency, _ = model.token(word.key, stand_in)
+            token, frequency, _ = model.token(word.key, word.stand_in)
             return ((model.score, token, 1 / frequency),)
-        found = [(model.score, *model.token(word.key, stand_in), weight) for model, weight in self._models]
-        total = sum(own * weight for *_, own, weight in found)
-        return tuple((score, token, own * weight / total / frequency) for score, token, frequency, own, weight in found)
+        found, total = [], 0.0
+        for model, weight in self._models:
+            token, frequency, own = model.token(word.key, word.stand_in)
+            found.append((model.score, token, own * weight / frequency))
+            total += own * weight
+        return tuple([(score, token, weight / total) for score, token, weight in found])
 
 
 def _source_weights(words: Sequence[tuple[Word, int]], sources: int) -> list[float]:

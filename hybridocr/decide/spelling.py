@@ -6,10 +6,14 @@ tested in each document; a text too short to tell keeps what it has.
 
 from collections import Counter
 
+from rapidfuzz.distance import OSA
+
 from hybridocr.lexicon.lexicon import Lexicon
 from hybridocr.tokens import without_accents
 
 _FEWEST_NEW, _MIXED_SHARE, _FEWEST_OLD = 2, 0.2, 3
+# Any of these is easily read as another, which may look like a swap.
+_NARROW = "ilIjt1 "
 
 
 class Spelling:
@@ -68,10 +72,17 @@ class Spelling:
             )
         if read[0].islower() and guess[0] == read[0].upper() and guess[1:] != read[1:]:
             guess = read[0] + guess[1:]  # one misread is no reason to suppose another
-        if guess == read or self._moves_hyphen(read, guess):
+        if guess == read or _swaps_letters(read, guess) or self._moves_hyphen(read, guess):
             return None
         if guess.lower() == read.lower():  # changing the case of garbage repairs nothing
             return guess if self._lexicon.accepts(guess) or guess.isupper() else None
         if " " in guess or " " in read or not self.respells(read, guess):
             return guess
         return guess if any(read.replace(old, new) == guess.replace(old, new) for old, new in self._misreads) else None
+
+
+def _swaps_letters(read: str, guess: str) -> bool:
+    """Typists and compositors swap letters; an engine does not. So that slip was printed."""
+    if len(read) != len(guess) or sorted(read) != sorted(guess) or OSA.distance(read, guess) > 2:
+        return False
+    return not set(_NARROW).issuperset(old for old, new in zip(read, guess, strict=True) if old != new)

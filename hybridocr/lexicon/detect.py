@@ -20,6 +20,7 @@ _OTHERS = BUILT_IN / "lexicons" / "other-languages.toml"
 _QUOTED = ("nl", "en", "de", "fr", "it", "es", "la", "lb")
 _DEPTH, _SURFACE = 30_000, 3_000
 _DICTIONARY_FORM, _UNLISTED = 1e-6, 3e-8
+_STEPS_A_NAT = 10.0
 _SWITCH_COST = 4.5
 _WORD = re.compile(r"[^\W\d_]+")
 _SAMPLE = 12_000
@@ -77,15 +78,15 @@ def _hashes(words: Iterable[str]) -> np.ndarray:
 
 
 def _probabilities(code: str, hashes: np.ndarray) -> np.ndarray:
-    listed, probabilities = _tables()[code]
+    listed, costs = _tables()[code]
     places = np.minimum(np.searchsorted(listed, hashes), len(listed) - 1)
-    return np.where(listed[places] == hashes, probabilities[places], 0.0)
+    return np.where(listed[places] == hashes, np.exp(costs[places] / -_STEPS_A_NAT), 0.0)
 
 
 @cache
 def _tables() -> dict[str, tuple[np.ndarray, np.ndarray]]:
     arrays = cached_arrays(f"languages-{digest([_OTHERS], version('wordfreq'), version('simplemma'))}", _build_tables)
-    parts = (np.split(arrays[name], arrays["ends"][:-1]) for name in ("hashes", "probabilities"))
+    parts = (np.split(arrays[name], arrays["ends"][:-1]) for name in ("hashes", "costs"))
     return dict(zip(from_code_points(arrays["codes"]).split(), zip(*parts, strict=True), strict=True))
 
 
@@ -101,14 +102,14 @@ def _build_tables() -> Arrays:
     for code, commonest in tomllib.loads(_OTHERS.read_text(encoding="utf-8")).items():
         tables[code] = dict.fromkeys(map(str.lower, dictionary_forms(code)), _DICTIONARY_FORM)
         tables[code].update({word: 0.1 / rank for rank, word in enumerate(commonest.split(), 3)})  # Zipf's law
-    hashes, probabilities = [], []
+    hashes, costs = [], []
     for table in tables.values():
         distinct, places = np.unique(_hashes(table), return_index=True)
         hashes.append(distinct)
-        probabilities.append(np.array(list(table.values()), np.float32)[places])
+        costs.append(np.rint(-_STEPS_A_NAT * np.log(list(table.values())))[places].astype(np.uint8))
     return {
         "codes": code_points(" ".join(tables)),
         "ends": np.cumsum([len(part) for part in hashes]),
         "hashes": np.concatenate(hashes),
-        "probabilities": np.concatenate(probabilities),
+        "costs": np.concatenate(costs),
     }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from importlib.metadata import version
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,9 @@ import numpy as np
 from hybridocr.cache import Arrays, cached_arrays, digest
 from hybridocr.lexicon.counts import read_counts
 from hybridocr.lexicon.language import Language
+from hybridocr.ngram.bigrams import word_id
 from hybridocr.packed import reading
+from hybridocr.search.tables import costs_by_length
 from hybridocr.trie import NEVER, build_trie, fits_trie
 
 # What a dictionary form that no corpus has seen is taken to have.
@@ -18,13 +21,15 @@ UNSEEN_FORM = 6e-9
 # wordfreq lists misreads and typing errors too, so its word alone counts for less.
 _UNCONFIRMED = 0.25
 _RAREST_UNCONFIRMED = 4e-8
+_RAREST_IN_SMALL = 1e-7
 _PROPOSABLE = re.compile(r"[^\W\d_]+(?:['-][^\W\d_]+)*")
 
 
-def load_index(language: Language, sources: Sequence[Path]) -> Arrays:
+def load_index(language: Language, sources: Sequence[Path], *, small: bool = False) -> Arrays:
+    """A `small` index knows of a rare word only that it exists."""
     with reading(sources[0].parent if sources else Path(language.code)):
-        key = digest(sources, language.code, language.spellings, version("wordfreq"), version("simplemma"))
-    return cached_arrays(f"lexicon-{language.code}-{key}", lambda: _build_index(language, sources))
+        key = digest(sources, language.code, language.spellings, small, version("wordfreq"), version("simplemma"))
+    return cached_arrays(f"lexicon-{language.code}-{key}", lambda: _build_index(language, sources, small))
 
 
 def dictionary_forms(code: str) -> list[str]:
@@ -45,7 +50,7 @@ def web_frequencies(code: str) -> dict[str, float]:
     return {word: 10 ** (-rank / 100) for rank, bucket in enumerate(buckets) for word in bucket if word[0].isalpha()}
 
 
-def _build_index(language: Language, sources: Sequence[Path]) -> Arrays:
+def _build_index(language: Language, sources: Sequence[Path], small: bool) -> Arrays:
     counted = [read_counts(source) for source in sources]
     forms = dictionary_forms(language.code)
     valid = {form.lower() for form in forms}
@@ -89,4 +94,15 @@ def _build_index(language: Language, sources: Sequence[Path]) -> Arrays:
     proposable = np.array([_PROPOSABLE.fullmatch(word) is not None for word in words], bool) & (typical[:-1] > 0)
     costs = np.where(proposable, -np.log(np.maximum(typical[:-1], 1e-12)), NEVER)
     facts = np.column_stack([typical, family, capitals, is_valid, totals[:, 1]]).astype(np.float32)
-    return build_trie(words, costs) | {"frequencies": frequencies, "facts": facts}
+    ids = np.zeros(len(words) + 1, np.uint32)
+    ids[rows(used)] = list(map(word_id, keys))
+    by_row = {"frequencies": frequencies, "facts": facts, "ids": ids}
+    kept = (np.maximum(typical, family)[:-1] >= _RAREST_IN_SMALL) | (not small)
+    rare = compress(words, ~kept & (is_valid | (totals[:, 1] > 1))[:-1])
+    trie = build_trie(list(compress(words, kept)), costs[kept])
+    return {
+        **trie,
+        **{name: table[np.append(kept, True)] for name, table in by_row.items()},
+        "by_length": costs_by_length(trie["first"], trie["ends"]),
+        "rare": np.unique(np.array([0, *map(word_id, rare)], np.uint32)),
+    }

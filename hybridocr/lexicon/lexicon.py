@@ -1,12 +1,16 @@
 """What is known of a word, whatever document it stands in."""
 
 import math
+from bisect import bisect_right
 from functools import lru_cache
 
 from hybridocr.cache import Arrays
 from hybridocr.lexicon.index import UNSEEN_FORM
 from hybridocr.lexicon.language import Language
+from hybridocr.ngram.bigrams import word_id
 from hybridocr.ngram.characters import CharacterModel
+from hybridocr.ngram.words import word_class
+from hybridocr.search.tables import Vocabulary
 from hybridocr.tokens import NUMBER, is_word, lookup_form, split_parts
 from hybridocr.trie import Trie
 
@@ -21,20 +25,22 @@ _COMMON = 3e-6
 _RAREST_PART = {3: 1e-5, 4: 1e-6, 5: 2e-7}
 _FUNCTION_WORD = 1e-3
 _LONGEST_COMPOUND = 60
-_CACHED_WORDS = 120_000
+_CACHED_WORDS, _CACHED_WORDS_IF_SMALL = 120_000, 8000
 
 
 class Word:
     """A token as written. Its probability is `shares[position] * (listed frequency + formed) + novel`."""
 
     __slots__ = (
-        "capitals", "documents", "form", "formed", "frequencies", "key", "novel", "shape", "shares", "text", "typical",
-        "valid",
+        "accepted", "capitals", "documents", "form", "formed", "frequencies", "id", "key", "listed", "novel", "shape",
+        "shares", "stand_in", "text", "typical", "valid",
     )  # fmt: skip
 
     text: str
     form: str  # for look-ups
     key: str  # spelling-neutral
+    id: int  # of the key, for bigrams
+    stand_in: str  # its class, for a word model that lacks it
     shape: int
     frequencies: list[float] | None  # in each of the model's sources, then on the web
     typical: float
@@ -44,14 +50,8 @@ class Word:
     shares: tuple[float, float]  # of this way to capitalise it: inside a sentence, and at its start
     formed: float  # as a respelling, derivation or compound of listed words
     novel: float  # as a new string of characters
-
-    @property
-    def listed(self) -> bool:
-        return (self.valid or self.documents > 1) and self.shape != MIXED
-
-    @property
-    def accepted(self) -> bool:
-        return self.listed or (self.formed > 0 and self.shape != MIXED) or self.shape == CASELESS
+    listed: bool
+    accepted: bool  # listed, formed from listed words, or no word at all
 
 
 def shape_of(text: str) -> int:
@@ -73,12 +73,13 @@ class Lexicon:
     def __init__(self, language: Language, index: Arrays, characters: CharacterModel | None) -> None:
         self.language = language
         self.trie = Trie(index)
+        self.vocabulary = Vocabulary(*(index[name] for name in Vocabulary._fields))
         self.sources = index["frequencies"].shape[1]
         self._frequencies, self._facts = index["frequencies"], index["facts"]
+        self._rare = index["rare"].data
         self._characters = characters
         self._endings = frozenset(language.endings)
-        self.word = lru_cache(_CACHED_WORDS)(self._look_up)
-        self._key = lru_cache(_CACHED_WORDS)(language.neutral)
+        self.word = lru_cache(_CACHED_WORDS_IF_SMALL if len(self._rare) > 1 else _CACHED_WORDS)(self._look_up)
 
     def accepts(self, text: str) -> bool:
         """Whether this is a word, a number or a mark: listed, or formed from listed words in any known spelling."""
@@ -103,14 +104,18 @@ class Lexicon:
         word.text = text
         word.form = form = lookup_form(text)
         word.shape = shape = shape_of(text)
-        word.key = form if shape == CASELESS else self._key(form)
+        word.key = form if shape == CASELESS else self.language.neutral(form)
         row = self.trie.row(form)
         word.typical, _, word.capitals, valid, word.documents = (
             self._facts[row].tolist() if row >= 0 else (0, 0, 0.3, 0, 0)
         )
-        word.valid = bool(valid)
+        word.valid = bool(valid) if row >= 0 else self._is_rare(form)
         word.frequencies = self._frequencies[row].tolist() if word.typical else None
+        word.listed = (word.valid or word.documents > 1) and shape != MIXED
+        word.id = word_id(word.key)
+        word.stand_in = word_class(form, TITLE <= shape < CASELESS and word.capitals >= 0.3)
         if shape == CASELESS:
+            word.accepted = True
             word.shares = 1.0, 1.0
             word.formed = 0.0
             word.novel = _UNSEEN_MARK
@@ -132,7 +137,13 @@ class Lexicon:
             word.formed += self._formed(form, word.key) if not word.listed else 0.0
             log = self.character_log(text.capitalize()) - 2.5 if shape == UPPER else self.character_log(text)
             word.novel = _NOVEL * math.exp(max(log, -600))
+        word.accepted = word.listed or (word.formed > 0 and shape != MIXED)
         return word
+
+    def _is_rare(self, form: str) -> bool:
+        """Whether this is a word that a small index has left out."""
+        wanted = word_id(form)
+        return self._rare[bisect_right(self._rare, wanted) - 1] == wanted
 
     def _formed(self, form: str, key: str) -> float:
         if len(form) > _LONGEST_COMPOUND or not form.isalpha():

@@ -1,6 +1,5 @@
 """Words from outside the model: a user's lists, or a document's own vocabulary."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -9,8 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from hybridocr.formats.encoding import read_text
+from hybridocr.ngram.bigrams import word_id
+from hybridocr.search.tables import Vocabulary, costs_by_length
 from hybridocr.tokens import TOKEN, is_word, plain
-from hybridocr.trie import Trie, build_trie, fits_trie
+from hybridocr.trie import build_trie, fits_trie
 
 _LISTED_WORD, _LISTED_NAME = 1e-6, 1e-4
 _WITH_COUNT = re.compile(r"(?P<entry>.*?\S)[\t ,;]+(?P<count>\d{1,15})|(?P<first>\d{1,15})[\t ]+(?P<rest>\S+)")
@@ -23,9 +24,13 @@ class WordList:
         self.probabilities = {word: p for word, p in probabilities.items() if fits_trie(word)}
 
     @cached_property
-    def trie(self) -> Trie:
+    def vocabulary(self) -> Vocabulary:
         words = sorted(self.probabilities)
-        return Trie(build_trie(words, np.array([-math.log(self.probabilities[word]) for word in words])))
+        frequencies = np.array([self.probabilities[word] for word in words], np.float32)
+        trie = build_trie(words, -np.log(frequencies))
+        ids = np.array(list(map(word_id, words)), np.uint32)
+        by_length = costs_by_length(trie["first"], trie["ends"])
+        return Vocabulary(**trie, by_length=by_length, frequencies=frequencies.reshape(-1, 1), ids=ids)
 
 
 def read_entries(paths: Iterable[Path]) -> dict[str, int]:

@@ -92,7 +92,8 @@ class Doubts:
 
     def _is_credible(self, candidate: Candidate) -> bool:
         scorer, words = self._evidence.scorer, TOKEN.findall(candidate.text)
-        are_known = bool(words) and all(scorer.lexicon.accepts(word) or word.lower() in scorer.users for word in words)
+        users = scorer.users.probabilities
+        are_known = bool(words) and all(scorer.lexicon.accepts(word) or word.lower() in users for word in words)
         return are_known and Levenshtein.distance(candidate.read, candidate.text) <= most_edits(candidate.read)
 
 

@@ -3,14 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from hybridocr.decide.candidates import Candidate, Proposer, is_searchable
+import numpy as np
+
+from hybridocr.decide.candidates import Candidate
 from hybridocr.decide.evidence import Evidence
 from hybridocr.decide.gate import Verdict
-from hybridocr.decide.guesses import Guesser
-from hybridocr.lexicon.search import Effort
+from hybridocr.search.tables import Effort
 
-_SLACK, _EFFORT = 10.0, Effort(90, 13.0, 30)
+_SLACK, _EFFORT = 10.0, Effort(160, 14.0, 30, 14.0)
 _MOST = 6
 # The classical scores have failed on these words, so their differences count for less.
 _FLATTENING = 0.5
@@ -23,24 +25,21 @@ _UNKNOWN_WORD, _LEAST_HARM = 8.0, 0.2
 _LEAST_CHANCE = 0.01
 
 
-def long_shots(
-    evidence: Evidence, guesser: Guesser, places: Iterable[int], known: Sequence[Verdict]
-) -> Iterator[Verdict]:
+def long_shots(evidence: Evidence, places: Iterable[int], known: Sequence[Verdict]) -> Iterator[Verdict]:
     """With chances that are guessed, and too low for any level of caution."""
-    proposer = Proposer(evidence.units, guesser, evidence.scorer, evidence.spelling, 0.0)
     rivals = defaultdict(list)
     for verdict in known:
         for at in range(verdict.candidate.first, verdict.candidate.last):
             rivals[at].append(verdict)
-    for at in places:
-        harm = min((verdict.harm for verdict in rivals[at]), default=None)
-        if (harm or 0.0) > _LIKELY_WRONG or not is_searchable(evidence.units.texts[at]):
-            continue
-        have = {(v.candidate.first, v.candidate.last, v.candidate.text) for v in rivals[at]}
-        guesses = guesser.search(proposer.chunk(at), _SLACK, evidence.profile.channel, _EFFORT)
-        found = [
-            each for each in proposer.place(at, guesses, "reranker") if (each.first, each.last, each.text) not in have
-        ]
+    harms = {at: min((verdict.harm for verdict in rivals[at]), default=None) for at in places}
+    slack = np.full(len(evidence.units), -np.inf)
+    slack[[at for at, harm in harms.items() if (harm or 0.0) <= _LIKELY_WRONG]] = _SLACK
+    evidence.words.forget(but=[verdict.candidate for verdict in known])
+    starting = defaultdict(list)
+    for candidate in evidence.words.search(evidence.profile.channel, slack, 0.0, _EFFORT):
+        starting[candidate.first].append(replace(candidate, stage="reranker"))
+    for at, found in starting.items():
+        harm = harms[at]
         ranked = sorted(((_gain(evidence, each), each) for each in found), key=lambda pair: -pair[0])[:_MOST]
         odds = [math.exp(_FLATTENING * max(min(gain, 50), -50)) for gain, _ in ranked]
         if harm is None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from hybridocr.decide.evidence import Evidence
 from hybridocr.decide.gate import Verdict
-from hybridocr.decide.guesses import Guesser
 from hybridocr.model import Model
 from hybridocr.neural.dictionary import Dictionary
 from hybridocr.neural.doubts import Doubts
@@ -32,7 +31,7 @@ class Reviser:
     def __init__(self, model: Model, options: Options, protection: Protection, networks: Networks) -> None:
         self._options = options
         self.weights = read_weights(model.paths)
-        self._guesser = Guesser(model, options, protection.words)
+        self._channel = model.channel
         self._dictionary = Dictionary(protection.names) if protection.names else None
         self._scorer, self._writer = networks.scorer(model.lang), networks.writer(model.lang)
         filler = networks.filler()
@@ -46,10 +45,10 @@ class Reviser:
     def examine(self, evidence: Evidence, verdicts: list[Verdict], *, across_lines: bool) -> Findings:
         """All that takes a model's time, and nothing that depends on the weights."""
         units = evidence.units
-        doubts, windows = Doubts(evidence, verdicts, self._guesser.channel), Windows(units, verdicts)
+        doubts, windows = Doubts(evidence, verdicts, self._channel), Windows(units, verdicts)
         rise = allowed_rise(doubts.sure_errors, sum(units.is_word))
         if self._scorer and rise > _RISE_FOR_LONG_SHOTS:
-            doubts.add(long_shots(evidence, self._guesser, doubts.places, verdicts))
+            doubts.add(long_shots(evidence, doubts.places, verdicts))
         proposals: list[Proposal] = []
         if self._masked and rise:
             proposals += doubts.admit(intersect(*self._masked, windows, doubts.places, doubts.open))
@@ -60,7 +59,7 @@ class Reviser:
 
     def _as_baseline(self, evidence: Evidence, verdicts: list[Verdict], across_lines: bool) -> list[Verdict]:
         """The model is believed, with no gate."""
-        units, doubts = evidence.units, Doubts(evidence, verdicts, self._guesser.channel)
+        units, doubts = evidence.units, Doubts(evidence, verdicts, self._channel)
         found: Iterable[Proposal] = ()
         if self._masked:
             found = doubts.in_own_spelling(intersect(*self._masked, Windows(units, verdicts), doubts.unknown, ()))

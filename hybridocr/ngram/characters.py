@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 from hybridocr.cache import Arrays
+from hybridocr.compiled import inlined
 from hybridocr.ngram.arpa import Ngrams
 from hybridocr.tokens import code_points
 
@@ -65,7 +66,7 @@ class CharacterModel:
         return [_mixture_score(arcs, states, starts[at : at + 1], symbols) for at in range(len(starts))]
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _find(arcs: np.ndarray, key: int) -> int:
     mask = len(arcs) - 1
     slot = (key * 0x2545F4914F6CDD1D >> 29) & mask
@@ -80,7 +81,7 @@ def _fill(table: np.ndarray, arcs: np.ndarray) -> None:
         table[_find(table, arcs[index].key)] = arcs[index]
 
 
-@njit(cache=True, _nrt=False)
+@inlined
 def advance(arcs: np.ndarray, states: np.ndarray, state: int, symbol: int) -> tuple[float, int]:
     """The natural log probability of the symbol in this state, and the next state."""
     log = 0.0

@@ -27,21 +27,30 @@ def unigrams_path(arpa: Path) -> Path:
     return arpa.with_name(arpa.name.split(".")[0] + ".unigrams.tsv.bz2")
 
 
+def unpacked(arpa: Path) -> Path:
+    """The cache's folder with the model as words.arpa."""
+    files = {"words.arpa": arpa, "unigrams.tsv": unigrams_path(arpa)}
+
+    def unpack(folder: Path) -> None:
+        for name, file in files.items():
+            (folder / name).write_bytes(read_packed(file).encode())
+
+    return cached_folder(f"words-{digest(files.values())}", unpack)
+
+
+def read_unigrams(folder: Path) -> dict[str, int]:
+    fields = (folder / "unigrams.tsv").read_bytes().decode().split()
+    return dict(zip(fields[::2], map(int, fields[1::2]), strict=True))
+
+
 class WordModel:
     def __init__(self, arpa: Path) -> None:
-        files = {"words.arpa": arpa, "unigrams.tsv": unigrams_path(arpa)}
-
-        def unpack(folder: Path) -> None:
-            for name, file in files.items():
-                (folder / name).write_bytes(read_packed(file).encode())
-
         config = kenlm.Config()
         config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
         with reading(arpa):
-            folder = cached_folder(f"words-{digest(files.values())}", unpack)
+            folder = unpacked(arpa)
             self._model = kenlm.Model(str(folder / "words.arpa"), config)
-            fields = (folder / "unigrams.tsv").read_bytes().decode().split()
-            self._counts = dict(zip(fields[::2], map(int, fields[1::2]), strict=True))
+            self._counts = read_unigrams(folder)
         self._total = sum(self._counts.values())
         self.score = self._model.BaseScore
         self.no_context = kenlm.State()

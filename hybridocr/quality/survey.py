@@ -11,10 +11,9 @@ from typing import Any
 
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
-from hybridocr.formats.encoding import decode, read_bytes
 from hybridocr.formats.files import find_texts, open_source
 from hybridocr.formats.layout import PageSource
-from hybridocr.formats.markup import parse_page
+from hybridocr.formats.markup import read_page_file
 from hybridocr.formats.mets_file import MetsFile
 from hybridocr.formats.source import FormatOptions
 from hybridocr.quality.rating import Rater, Rating, block_spans, rate
@@ -58,8 +57,7 @@ def _text_blocks(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _page_blocks(path: Path, options: FormatOptions) -> Iterator[tuple[str, str]]:
-    data = read_bytes(path)
-    page = parse_page(path, decode(data, str(path), options.encoding), data, options)
+    page = read_page_file(path, options)
     for number, (block, lines) in enumerate(groupby(page.lines, lambda line: line.block), 1):
         yield block.get("ID") or block.get("id") or str(number), "\n".join(line.text + line.hyphen for line in lines)
 

@@ -1,10 +1,13 @@
 """Finds words broken at a line end, and tells the typesetter's hyphens from the author's."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import regex
+from rapidfuzz.distance.Levenshtein import distance
 
+from hybridocr.document import Edit, apply_edits
 from hybridocr.lexicon.lexicon import Lexicon
 from hybridocr.rules.gaps import line_breaks
 from hybridocr.tokens import HYPHENS, plain
@@ -17,6 +20,8 @@ _DANGLING = regex.compile(rf"(?<=\p{{L}})[{HYPHENS}](?=[^\S\n]*(?:\Z|\n\s*(?:\n|
 # Both halves of a word with a quotation's line-start mark between them, in text that has lost its lines.
 _AROUND_QUOTE = regex.compile(r"(?<=\p{L})[-*] (?:„|,,) ?\p{Ll}")
 _WORDS = regex.compile(r"\p{L}+(?:-\p{L}+)?")
+# A hyphen between letters, or the space that is left of one between two halves long enough to be syllables.
+_PARTING = regex.compile(r"(?<=\p{L})\W?-\W{0,2}(?=\w)|(?<=\p{L}{2})(?:\W? \W?(?=\p{L}{3})|\W \W?(?=\p{L}{2}))")
 _REAL_HYPHENS = "-‐‑⸗"
 # A text with this many hyphens inside words was reflowed with its line-end hyphens left in, and means to keep them.
 _REFLOWED_COUNT, _REFLOWED_SHARE = 4, 0.002
@@ -90,6 +95,27 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
     dangling = [match.start() for match in _DANGLING.finditer(text) if match.end() not in joined]
     dangling += (at for match in _AROUND_QUOTE.finditer(text) for at in (match.start(), match.end() - 1))
     return Hyphens(breaks, suspended + dangling, keeps_hyphens)
+
+
+def with_hyphen(edit: Edit) -> Edit:
+    """For a text that keeps its line-end hyphens: a repair that joins two halves has a hyphen between them."""
+    if not (parting := _PARTING.search(edit.before)):
+        return edit
+
+    def hyphenated(text: str) -> str:
+        head, tail = edit.before[: parting.start()], edit.before[parting.end() :]
+        cuts = range(1, len(text))
+        at = min(cuts, key=lambda at: distance(head, text[:at]) + distance(tail, text[at:]), default=0)
+        is_joined = at and text[at - 1 : at + 1].isalpha() and not {"-", " "} & set(text[max(at - 2, 0) : at + 2])
+        return f"{text[:at]}-{text[at:]}" if is_joined else text
+
+    return replace(edit, after=hyphenated(edit.after), alternatives=tuple(map(hyphenated, edit.alternatives)))
+
+
+def close_kept_hyphens(text: str, lexicon: Lexicon) -> str:
+    """The words of a text that keeps its line-end hyphens, as the stages see them."""
+    breaks, _, keeps_hyphens = find_hyphens(text, lexicon)
+    return apply_edits(text, (Edit(cut.start, cut.end, "", "", "") for cut in breaks)) if keeps_hyphens else text
 
 
 def _both_words(head: str, tail: str, lexicon: Lexicon) -> bool:

@@ -10,7 +10,7 @@ from hybridocr.document import Document, Edit, Span
 from hybridocr.lexicon.lexicon import Lexicon
 from hybridocr.options import Options
 from hybridocr.rules.gaps import rewrite_gaps
-from hybridocr.rules.hyphens import find_hyphens
+from hybridocr.rules.hyphens import find_hyphens, with_hyphen
 from hybridocr.rules.pages import find_furniture
 from hybridocr.rules.units import Units
 from hybridocr.rules.working_text import WorkingText, mask
@@ -27,7 +27,7 @@ class Layout:
         protected = sorted(document.protected)
         self._protected = _Spans(protected)
         masked = mask(text, find_furniture(text)) if options.runs("pages") else text
-        breaks, suspended, self.keeps_hyphens = find_hyphens(masked, lexicon)
+        breaks, suspended, self._keeps_hyphens = find_hyphens(masked, lexicon)
         self._working = working = WorkingText(text, masked, breaks)
         self._closes_breaks = is_free and options.runs("hyphens") and not options.keep_hyphens
         self._gaps: list[Edit] = []
@@ -46,7 +46,7 @@ class Layout:
         self.units.freeze((working.from_original(start), working.from_original(end)) for start, end in frozen)
 
     def to_original(self, edits: Iterable[Edit], doubts: Iterable[Edit]) -> tuple[list[Edit], list[Edit]]:
-        working, ordered = self._working, _in_order(edits)
+        working, ordered = self._working, _in_order(map(with_hyphen, edits) if self._keeps_hyphens else edits)
         found = working.closing_breaks(ordered, self._gaps) if self._closes_breaks else map(working.in_place, ordered)
         if self.is_fixed:
             found = (edit for edit in found if _BREAK.findall(edit.before) == _BREAK.findall(edit.after))

@@ -1,11 +1,11 @@
-"""Misreads that their shape gives away: letters in numbers, and closing quotes read as something else."""
+"""Misreads that their shape gives away: letters in numbers, and signs and closing quotes read as something else."""
 
 import re
 from collections.abc import Iterator
 
 from hybridocr.document import Edit
 from hybridocr.lexicon.lexicon import Lexicon
-from hybridocr.rules.units import ATTACHED, BLOCK, Units
+from hybridocr.rules.units import ATTACHED, BLOCK, LINE, Units
 
 _CONFIDENCE = 0.9
 _AS_DIGITS = str.maketrans("oOlIiS", "001118")
@@ -16,6 +16,7 @@ _NUMBER = re.compile(
     r"|[1-9]\d{2,}[oO]|[2-9]\d[oO]|[3-9]O"
     r"|[1-9]\d*[lI]\d+|[lIi][5-9][\doO]{2}|[1lIi]S\d\d"
 )
+_GUILDER, _SUM, _FEWEST_SIGNS = "ƒ", re.compile(r"[ƒf/]\d"), 2
 _CLOSING = {"‘": "’", "“": "”", "„": "”", "«": "»"}
 _QUOTE_END = re.compile(r"(.*[^\W\d])([,.!?]?)5")
 _LONGEST_QUOTATION = 150
@@ -26,6 +27,20 @@ def repair_numbers(units: Units) -> Iterator[Edit]:
         is_number = not text.isalpha() and _NUMBER.fullmatch(text) and not units.frozen[at]
         if is_number and (digits := text.translate(_AS_DIGITS)) != text:
             yield units.edit(at, at + 1, digits, "punctuation", _CONFIDENCE)
+
+
+def repair_guilder_signs(units: Units) -> Iterator[Edit]:
+    """Some printers set an f for the sign, so only a text that also has the sign before its sums is repaired."""
+    if _GUILDER not in units.text:
+        return
+    texts, gaps = units.texts, units.gaps
+    sums = [at for at, text in enumerate(texts) if _SUM.match(text if len(text) > 1 else "".join(texts[at : at + 2]))]
+    if sum(texts[at][0] == _GUILDER for at in sums) >= _FEWEST_SIGNS:
+        for at in sums:
+            after_number = at and texts[at - 1][-1].isdigit() and gaps[at] < LINE
+            is_alone = gaps[at] != ATTACHED or (texts[at][0] == "f" and not units.is_word[at - 1])
+            if texts[at][0] != _GUILDER and is_alone and not after_number and not units.frozen[at]:
+                yield units.edit(at, at + 1, _GUILDER + texts[at][1:], "punctuation", _CONFIDENCE)
 
 
 def repair_closing_quotes(units: Units, lexicon: Lexicon) -> Iterator[Edit]:

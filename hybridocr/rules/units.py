@@ -1,7 +1,10 @@
 """A working text cut into the words and marks that stages may change."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
+
+import numpy as np
 
 from hybridocr.document import Edit, Span
 from hybridocr.rules.gaps import line_breaks
@@ -14,19 +17,34 @@ ATTACHED, SPACE, LINE, BLOCK = range(4)
 class Units:
     def __init__(self, text: str) -> None:
         self.text = text
-        matches = list(TOKEN.finditer(text))
-        self.starts = [match.start() for match in matches]
-        self.ends = [match.end() for match in matches]
-        self.texts = [plain(match[0]) for match in matches]
-        self.is_word = [is_word(unit) for unit in self.texts]
-        between = (text[end:start] for end, start in zip(self.ends, self.starts[1:], strict=False))
+        spans = [match.span() for match in TOKEN.finditer(text)]
+        self.starts = [start for start, _ in spans]
+        self.ends = [end for _, end in spans]
+        written = [text[start:end] for start, end in spans]
+        plain_of = {unit: plain(unit) for unit in dict.fromkeys(written)}
+        self.texts = list(map(plain_of.__getitem__, written))
+        # Each distinct text once, and for each unit its place among them.
+        self.counts = Counter(self.texts)
+        places = {unit: place for place, unit in enumerate(self.counts)}
+        self._places = np.array(list(map(places.__getitem__, self.texts)), int)
+        self.is_word: list[bool] = self.where(is_word).tolist()
+        between = [text[end:start] for end, start in zip(self.ends, self.starts[1:], strict=False)]
+        kinds = {gap: _kind_of(gap) for gap in set(between)}
         # One more than there are units: the text's edges count as blocks.
-        self.gaps = [BLOCK, *(SPACE if gap == " " else _kind_of(gap) for gap in between), BLOCK]
-        del self.gaps[len(matches) + 1 :]
-        self.frozen = bytearray(len(matches))
+        self.gaps = [BLOCK, *map(kinds.__getitem__, between), BLOCK]
+        del self.gaps[len(spans) + 1 :]
+        self.frozen = bytearray(len(spans))
 
     def __len__(self) -> int:
         return len(self.texts)
+
+    def where(self, test: Callable[[str], object]) -> np.ndarray:
+        """For each unit, whether its text passes."""
+        return np.array([bool(test(text)) for text in self.counts], bool)[self._places]
+
+    def spread(self, values: Iterable[object]) -> np.ndarray:
+        """From a value for each distinct text, in the order of `counts`, the value for each unit."""
+        return np.array(list(values))[self._places]
 
     def joined(self, first: int, last: int) -> str:
         """Units `first` up to `last`, with a space for any white space."""

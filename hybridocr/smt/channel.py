@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +25,11 @@ NOTHING = 0
 _LATIN_END, _PUNCTUATION_START, _PUNCTUATION_END = 0x195, 0x2010, 0x2040
 OTHER = _LATIN_END + _PUNCTUATION_END - _PUNCTUATION_START
 _PRIOR_STRENGTH = 150.0
-_CHEAPEST = 0.4
-_CACHED = 50_000
+_CHEAPEST, _IMPOSSIBLE = 0.4, 1000.0
+_BY_KIND, _MIRRORED, _BY_A_THIRD, _MOST_ALIKE = 0.7, 0.5, 10.0, 0.02
+# The share of its prior that a confusion keeps however often the training pairs lack it: other engines differ.
+_FLOOR = 0.2
+_CACHED = 10_000
 
 # A confusion with more than one character on a side. `slot` is that of the first character read.
 _RULE = np.dtype(
@@ -57,20 +60,25 @@ class Confusions:
     def noise(self) -> float:
         return (sum(self.misread.values()) + 1) / (self.printed[""] + 30)
 
-    def write(self, path: Path) -> None:
+    def worth_keeping(self) -> "Confusions":
         misread = {confusion: count for confusion, count in self.misread.items() if count >= 0.05}
         # Counts of unconfused strings stay too: a model built on this one may confuse them.
         needed = {printed for printed, _ in misread} | {t for t, n in self.printed.items() if len(t) < 2 or n >= 20}
-        rows = [(text, text, self.printed[text]) for text in needed] + [(*c, n) for c, n in misread.items()]
+        return Confusions(
+            defaultdict(float, {text: self.printed[text] for text in needed}), defaultdict(float, misread)
+        )
+
+    def write(self, path: Path) -> None:
+        rows = [(text, text, n) for text, n in self.printed.items()] + [(*c, n) for c, n in self.misread.items()]
         write_packed(path, "".join(f"{printed}\t{read}\t{count:.2f}\n" for printed, read, count in sorted(rows)))
 
     @classmethod
-    def read(cls, path: Path) -> "Confusions":
+    def read(cls, path: Path, longest: int = LONGEST) -> "Confusions":
         confusions = cls()
         lines = read_packed(path).split("\n")[:-1]
         with reading(path):
             for printed, read, count in (line.split("\t") for line in lines):
-                if max(len(printed), len(read)) > LONGEST or not 0 <= float(count) < math.inf:
+                if max(len(printed), len(read)) > longest or not 0 <= float(count) < math.inf:
                     raise ValueError(f"not a confusion: {printed!r} as {read!r}, {count} times")
                 if printed == read:
                     confusions.printed[printed] = float(count)
@@ -107,6 +115,19 @@ class Channel:
             i, j = i - back_read, j - back_printed
         return pieces[::-1]
 
+    @cached_property
+    def cheapest(self) -> np.ndarray:
+        """For each character read, the least cost of a single confusion."""
+        return self.tables[0].min(axis=1)
+
+    @cached_property
+    def spacing_only(self) -> "Channel":
+        """A channel that loses and adds spaces, and makes no other error."""
+        single, space = np.full_like(self.tables[0], _IMPOSSIBLE), _slot_of(" ")
+        for place in (space, NOTHING), (NOTHING, space):
+            single[place] = self.tables[0][place]
+        return Channel(single, self.tables[1][:0])
+
     def cheaper(self, costs: Mapping[Confusion, float]) -> "Channel":
         """A channel in which these confusions cost no more than given."""
         single, longer = self.tables[0].copy(), {}
@@ -121,7 +142,7 @@ class Channel:
 
 def estimate_channel(confusions: Confusions) -> Channel:
     scale = REFERENCE_NOISE / confusions.noise()
-    counts, totals = np.zeros((OTHER + 1, OTHER + 1)), np.zeros(OTHER + 1)
+    counts, totals = np.zeros((OTHER + 1, OTHER + 1), np.float32), np.zeros(OTHER + 1, np.float32)
     for text, count in confusions.printed.items():
         if len(text) <= 1:
             totals[_slot_of(text)] += count
@@ -132,22 +153,42 @@ def estimate_channel(confusions: Confusions) -> Channel:
         elif printed and read and count > 1:
             rate = scale * (count - 0.7) / (max(confusions.printed.get(printed, 0), count) + _PRIOR_STRENGTH)
             longer[printed, read] = max(-math.log(rate), _CHEAPEST)
-    # An unseen confusion is as likely as its two sides are prone to error.
-    outputs = np.sqrt(counts.sum(axis=1)) + 0.15
-    outputs /= outputs.sum()
-    proneness = (counts.sum(axis=0) * scale + 3) / (totals + 3 / REFERENCE_NOISE)
-    unseen = np.outer(outputs, np.minimum(proneness, 0.1))
-    unseen[NOTHING] = 0.003
-    prior = unseen + _similar()
-    rates = (counts * scale + _PRIOR_STRENGTH * prior) / (totals + _PRIOR_STRENGTH) + 0.12 * prior
+    prior = _unseen(counts * scale, totals) + _similar()
+    rates = (counts * scale + _PRIOR_STRENGTH * prior) / (totals + _PRIOR_STRENGTH) + _FLOOR * prior
     single = np.maximum(-np.log(rates), _CHEAPEST).astype(np.float32)
     return Channel(single, _rule_table(longer))
 
 
+def _unseen(counts: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Prior rates. A confusion is as likely as its two sides are prone to error, and likelier if they look alike."""
+    outputs = np.zeros_like(counts)
+    for kind in np.unique(_kinds()):
+        own = np.sqrt(counts[:, _kinds() == kind].sum(axis=1))
+        own = _BY_KIND * own / max(own.sum(), 1)
+        outputs[:, _kinds() == kind] = own[:, None]
+    anything = np.sqrt(counts.sum(axis=1)) + 0.15
+    outputs += (1 - outputs.sum(axis=0)) * (anything / anything.sum())[:, None]
+    unseen = outputs * np.minimum((counts.sum(axis=0) + 3) / (totals + 3 / REFERENCE_NOISE), 0.1)
+    unseen[NOTHING] = 0.003
+    # Two characters look alike if either is read as the other, or if both are read as a third.
+    seen = counts / (totals + _PRIOR_STRENGTH)
+    seen[NOTHING] = seen[:, NOTHING] = 0
+    seen = np.minimum(seen + seen.T, _MOST_ALIKE)
+    confused = np.ix_(*[np.flatnonzero(seen.any(axis=0))] * 2)
+    unseen[confused] += _MIRRORED * seen[confused] + _BY_A_THIRD * np.einsum("ab,bc", seen[confused], seen[confused])
+    return unseen
+
+
 @cache
+def _kinds() -> np.ndarray:
+    """For each slot: a small letter, a capital, a digit, or anything else."""
+    characters = [chr(code) if code < _LATIN_END else "" for code in range(OTHER + 1)]
+    return np.array([each.islower() + 2 * each.isupper() + 3 * each.isdigit() for each in characters])
+
+
 def _similar() -> np.ndarray:
     """Prior rates for letters that differ only in accent or case."""
-    rates = np.zeros((OTHER + 1, OTHER + 1))
+    rates = np.zeros((OTHER + 1, OTHER + 1), np.float32)
     families = defaultdict(list)
     for code in range(ord("A"), _LATIN_END):
         if chr(code).isalpha():

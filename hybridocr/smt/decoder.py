@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 
 from hybridocr.cache import Arrays, cached_arrays, digest
+from hybridocr.compiled import inlined
 from hybridocr.ngram.arpa import read_arpa
 from hybridocr.ngram.characters import END, CharacterModel, advance, compile_automaton
 from hybridocr.packed import reading
@@ -20,6 +21,7 @@ from hybridocr.tokens import code_points, from_code_points
 from hybridocr.trie import build_trie, fits_trie
 
 _LOG_FLOOR = _UNKNOWN_SCORE = -100.0
+_CACHED = 50_000
 _HYPOTHESIS = np.dtype([("score", "f8"), ("hash", "i8"), ("back", "i4"), ("option", "i4")])
 
 
@@ -34,6 +36,7 @@ class Decoder:
         self.config = config
         self.characters = characters
         self._table = table
+        self.alternatives = lru_cache(_CACHED)(self._alternatives)
         lengths = np.diff(table["target_starts"])
         fixed = table["logs"] @ config.translation_weights + config.phrase_penalty - config.word_penalty * lengths
         self._unknown = config.unknown_penalty * _UNKNOWN_SCORE + config.phrase_penalty - config.word_penalty
@@ -56,6 +59,12 @@ class Decoder:
         pool, finals, spelled = _decode(*self._tables, self._unknown, limit, code_points(text), best, stack, beam)
         texts = from_code_points(spelled).split("\0")
         return [Translation(t, pool[at]["score"].item(), (pool, at)) for t, at in zip(texts, finals, strict=False)]
+
+    def _alternatives(self, word: str) -> dict[str, float]:
+        """The best other readings of a word, with their scores relative to that for no change."""
+        scores = {found.text[1:-1]: found.score for found in self.translate(f" {word} ", best=3, stack=5)}
+        unchanged = scores.pop(word, min(scores.values(), default=0.0) - 1)
+        return {text: score - unchanged for text, score in scores.items()}
 
     def features(self, translation: Translation) -> np.ndarray:
         """The values that the weights multiply: translation scores, language models, word and phrase penalty."""
@@ -111,7 +120,7 @@ def _index(phrases: Sequence[Phrase], scores: int) -> Arrays:
     }
 
 
-@njit(cache=True, _nrt=False)
+@inlined
 def _place(pool: np.ndarray, start: int, size: int, stack: int, score: float, text_hash: int) -> int:
     """Where in a stack a hypothesis belongs: over its equal or the worst, at the free end, or nowhere (-1)."""
     worst = start
@@ -123,6 +132,17 @@ def _place(pool: np.ndarray, start: int, size: int, stack: int, score: float, te
     if size < stack:
         return start + size
     return worst if score > pool[worst].score else -1
+
+
+@inlined
+def _worst(pool: np.ndarray, start: int, size: int, stack: int) -> float:
+    """The score that a hypothesis must beat to enter a stack."""
+    if size < stack:
+        return -np.inf
+    worst = np.inf
+    for index in range(start, start + size):
+        worst = min(worst, pool[index].score)
+    return worst
 
 
 @njit(cache=True)
@@ -151,12 +171,12 @@ def _decode(
     pool = np.zeros((size + 1) * stack, _HYPOTHESIS)
     histories = np.zeros(((size + 1) * stack, models), np.int64)
     history = np.zeros(models, np.int64)
-    sizes, tops = np.zeros(size + 1, np.int64), np.full(size + 1, -np.inf)
+    sizes, floors = np.zeros(size + 1, np.int64), np.full(size + 1, -np.inf)
     can_stop_early = True
     for model in range(models):
         histories[0, model] = starts[model]
         can_stop_early &= weights[model] >= 0
-    pool[0].back, sizes[0], tops[0] = -1, 1, 0.0
+    pool[0].back, sizes[0] = -1, 1
 
     for at in range(size):
         node = 0
@@ -169,12 +189,12 @@ def _decode(
             copies = row < 0 and end == at + 1  # an unknown character passes through
             options = 1 if copies else 0 if row < 0 else min(option_starts[row + 1] - option_starts[row], table_limit)
             for this in range(at * stack, at * stack + sizes[at]):
-                if pool[this].score < tops[at] - beam:
+                if pool[this].score < floors[at]:
                     continue
                 for rank in range(options):
                     option = -1 - at if copies else ranked[option_starts[row] + rank]
                     score = pool[this].score + (unknown if copies else fixed[option])
-                    if can_stop_early and score < tops[end] - beam:
+                    if can_stop_early and score < floors[end]:
                         break
                     text_hash = pool[this].hash
                     for model in range(models):
@@ -185,19 +205,21 @@ def _decode(
                         for model in range(models):
                             log, history[model] = advance(arcs, states, history[model], symbol)
                             score += weights[model] * log
+                        if can_stop_early and score < floors[end]:
+                            break
                     if end == size:
                         for model in range(models):
                             score += weights[model] * advance(arcs, states, history[model], np.int64(END))[0]
-                    if score < tops[end] - beam:
+                    if score < floors[end]:
                         continue
                     place = _place(pool, end * stack, sizes[end], stack, score, text_hash)
                     if place >= 0:
                         sizes[end] = max(sizes[end], place - end * stack + 1)
-                        tops[end] = max(tops[end], score)
                         new = pool[place]
                         new.score, new.hash, new.back, new.option = score, text_hash, this, option
                         for model in range(models):
                             histories[place, model] = history[model]
+                        floors[end] = max(floors[end], score - beam, _worst(pool, end * stack, sizes[end], stack))
             if node < 0:
                 break
 

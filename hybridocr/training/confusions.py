@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from rapidfuzz.distance import Levenshtein
 
 from hybridocr.smt.channel import LONGEST, Confusion, Confusions, estimate_channel
+from hybridocr.smt.misreads import count_words
 from hybridocr.smt.phrase_table import Phrase
 from hybridocr.training.pairs import opcodes
 
@@ -26,9 +27,11 @@ class Lessons:
 
     confusions: Confusions = field(default_factory=Confusions)
     phrases: defaultdict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(float))
+    words: Confusions = field(default_factory=Confusions)
 
     def add(self, other: "Lessons", weight: float = 1.0) -> None:
         self.confusions.add(other.confusions, weight)
+        self.words.add(other.words, weight)
         for phrase, count in other.phrases.items():
             self.phrases[phrase] += weight * count
 
@@ -70,7 +73,7 @@ def count_confusions(chunks: Mapping[tuple[str, str], float], segments: Segments
 
 
 def learn(chunks: Mapping[tuple[str, str], float], segments: Segments) -> Lessons:
-    lessons = Lessons(count_confusions(chunks, segments))
+    lessons = Lessons(count_confusions(chunks, segments), words=count_words(chunks))
     for chunk, count in chunks.items():
         pieces = [(" ", " "), *(segments.get(chunk) or zip(chunk[1], chunk[0], strict=True)), (" ", " ")]
         # The decoder sees rare words, so a common one must not outvote them.

@@ -9,9 +9,11 @@ from hybridocr.builtin_files import BUILT_IN
 from hybridocr.lexicon.counts import write_counts
 from hybridocr.model import (
     CONFUSIONS,
+    FORMAT_VERSION,
     GATES,
     LANGUAGE_FILE,
     MANIFEST,
+    MISREAD_WORDS,
     MOSES_INI,
     Manifest,
     Model,
@@ -20,6 +22,7 @@ from hybridocr.model import (
 )
 from hybridocr.ngram.words import unigrams_path
 from hybridocr.packed import write_packed
+from hybridocr.smt.misreads import worth_keeping
 from hybridocr.smt.moses_ini import MosesConfig, read_moses_ini
 from hybridocr.smt.phrase_table import write_phrase_table
 from hybridocr.training.confusions import Lessons, phrase_table
@@ -82,7 +85,8 @@ class Draft:
         )
 
     def set_lessons(self, lessons: Lessons) -> None:
-        lessons.confusions.write(self.paths.config(CONFUSIONS))
+        lessons.confusions.worth_keeping().write(self.paths.config(CONFUSIONS))
+        worth_keeping(lessons.words).write(self.paths.config(MISREAD_WORDS))
         write_phrase_table(self.config.phrase_table, phrase_table(lessons))
 
     def use_weights(self, tuned: MosesConfig) -> None:
@@ -97,5 +101,6 @@ class Draft:
 
     def save(self) -> Model:
         self.config.write(self.paths.config(MOSES_INI))
+        self.manifest.format_version = FORMAT_VERSION
         self.manifest.write(self.paths.config(MANIFEST))
         return open_model(self.paths)

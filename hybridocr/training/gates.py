@@ -1,5 +1,6 @@
 """Trains the gate on candidates from models that have not seen the text."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from hybridocr.model import GATES, Model, ModelPaths
 from hybridocr.options import Options
 from hybridocr.packed import read_packed, write_packed
 from hybridocr.protection import Protection
+from hybridocr.rules.hyphens import close_kept_hyphens
 from hybridocr.training.labels import HARMFUL, RIGHT, UNKNOWN, label
 from hybridocr.training.pairs import Pair
 
@@ -21,13 +23,17 @@ _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="
 _REDUCED_EVERY = 7
 _FEWEST_ROWS, _MOST_ROUNDS = 400, 190
 _SAMPLED_WEIGHT = 0.5
+_UNUSED_FIELD = re.compile(
+    r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
+)
+_LONG_NUMBER = re.compile(r"\d+\.\d{9,}(?:e-?\d+)?")
 _BLURRED = ("noise", "unknown_share", "new_spelling_share", "odd_share", "garbled_share", "capitals_after_commas")
 # More of these never speaks against a candidate (1), or never for it (-1). That carries over to unseen kinds of text.
 _FAVOURS = dict.fromkeys(
     (
         "posterior", "original_margin", "rival_margin", "total_gain", "left_gain", "right_gain", "prior_gain",
         "characters_gain", "trusted_gain", "least_support", "most_support", "support_rate", "new_phrases", "new_valid",
-        "new_trusted", "garbled_share",
+        "new_trusted", "garbled_share", "times_meant", "share_meant", "agreeing", "elsewhere",
     ), 1,
 ) | dict.fromkeys(
     ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed"), -1,
@@ -51,7 +57,7 @@ def make_rows(model: Model, pairs: Sequence[Pair]) -> list[Rows]:
         for options in [Options(), *([_REDUCED[turn % len(_REDUCED)]] if place == 0 else [])]:
             evidence = cascades[options].read(Document(pair.ocr))[2]
             candidates, features = shortlist(evidence)
-            labels = label(evidence.units, candidates, pair.truth)
+            labels = label(evidence.units, candidates, close_kept_hyphens(pair.truth, model.lexicon))
             rows.append(Rows(features[labels != UNKNOWN], labels[labels != UNKNOWN], pair.sampled))
     return rows
 
@@ -95,9 +101,14 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
                 "verbose": -1,
             }
             rounds = min(int(len(labels) ** 0.5 * (0.3 if earlier and len(labels) < 5000 else 0.7)), _MOST_ROUNDS)
-            text = lightgbm.train(settings, data, rounds, init_model=earlier).model_to_string()
-            text = text.partition("end of trees")[0] + "end of trees\n"  # the rest lists this machine's settings
+            text = _compact(lightgbm.train(settings, data, rounds, init_model=earlier).model_to_string())
         write_packed(paths.config(name), text or "")
+
+
+def _compact(text: str) -> str:
+    """Without this machine's settings, the statistics of the training run, and digits that make no difference."""
+    trees = _UNUSED_FIELD.sub("", text.partition("end of trees")[0])
+    return _LONG_NUMBER.sub(lambda number: f"{float(number[0]):.7g}", trees) + "end of trees\n"
 
 
 def _import_lightgbm():  # type: ignore[no-untyped-def]

@@ -1,7 +1,9 @@
 """Reads what a user has into pairs."""
 
 import random
+import tempfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hybridocr.alignment.book import align_book
@@ -9,7 +11,9 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.conventions import WORD, fold
 from hybridocr.formats.files import find_texts, pair_files, plain_text
 from hybridocr.progress import notify, track
+from hybridocr.synth.pipeline import synthesize
 from hybridocr.training.pairs import Pair, opcodes
+from hybridocr.training.plan import Plan
 
 # Two texts are an edition and not a transcription when a stretch this long is missing from one, or out of place.
 _LONG_GAP, _MOST_IN_GAPS = 120, 0.1
@@ -38,6 +42,16 @@ def read_pairs(ocr_paths: Sequence[Path], truth_paths: Sequence[Path]) -> list[P
     if unrelated:
         notify(f"Left out {len(unrelated)} with no text in common with their ground truth, such as {unrelated[0]}.")
     return _enough(pairs, truth_paths[0])
+
+
+def synthetic_pairs(plan: Plan, year: int | None, engine: str) -> list[Pair]:
+    notify("Making synthetic pairs from the clean text.")
+    earlier = plan.base or plan.lender
+    model = earlier.paths.root if earlier else None
+    with tempfile.TemporaryDirectory(prefix="hybridocr-") as temporary:
+        folder = Path(temporary)
+        synthesize(plan.texts, folder, plan.lang, year=year, seed=plan.seed, engine=engine, model=model, jobs=plan.jobs)
+        return [replace(pair, synthetic=True) for pair in read_pairs([folder / "ocr"], [folder / "gt"])]
 
 
 def read_collection(paths: Sequence[Path], seed: int) -> list[Pair]:

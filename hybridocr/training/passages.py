@@ -19,6 +19,7 @@ _REGULAR, _IRREGULAR_SHARE = 0.9, 0.12
 _GLUED = re.compile(r"[a-z]{3}[A-Z]")
 _WORD = re.compile(r"[^\W\d_]+")
 _LEAST_NOISE, _MOST_NOISE = 0.003, 0.13
+_NEWSPAPER_NOISE, _RULED_SHARE, _UPRIGHT = 0.015, 0.4, "|||IIIi1lj!"
 _SENTENCE_START = re.compile(r"(?<=[.!?] )\W?[A-Z]")
 _SYLLABLE = re.compile(
     r"(?<=\w[aeiouy])(?=[^\W\daeiouy][aeiouy]\w)|(?<=[aeiouy][^\W\daeiouy])(?=[^\W\daeiouyh][aeiouy]\w)"
@@ -51,7 +52,18 @@ def noisy_pairs(passages: Sequence[str], engine: NoiseEngine, choose: random.Ran
         page = _in_lines(passage, choose.randint(38, 72)) if choose.random() < 0.6 else passage
         if choose.random() < _REFLOWED_SHARE:  # as collections that keep an article as one line have it
             page = page.replace("-\n", choose.choice([" ", "- "]) if cer else "").replace("\n", " ")
-        yield Pair(f"passage {number}", engine.corrupt(page, cer, choose.getrandbits(32)), passage, True, True)
+        read = engine.corrupt(page, cer, choose.getrandbits(32))
+        if cer > _NEWSPAPER_NOISE and choose.random() < _RULED_SHARE:
+            read = "\n".join(
+                _beside_a_rule(line, choose) if choose.random() < 2 * cer else line for line in read.split("\n")
+            )
+        yield Pair(f"passage {number}", read, passage, drawn_from_text=True, sampled=True)
+
+
+def _beside_a_rule(line: str, choose: random.Random) -> str:
+    """Engines take bits of the rule beside a column for upright characters."""
+    scrap = choose.choice(_UPRIGHT)
+    return choose.choice([f"{scrap} {line}", f"{line} {scrap}"])
 
 
 def _in_lines(text: str, width: int) -> str:

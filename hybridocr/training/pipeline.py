@@ -2,18 +2,14 @@
 
 import tempfile
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from hybridocr.atomic import atomic_folder
+from hybridocr.atomic import atomic_folder, require_new_folder
 from hybridocr.cache import scratch_cache
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.files import find_texts
 from hybridocr.model import Model, load_model, model_languages
-from hybridocr.progress import notify
-from hybridocr.synth.pipeline import synthesize
-from hybridocr.training.inputs import read_collection, read_pairs
-from hybridocr.training.pairs import Pair
+from hybridocr.training.inputs import read_collection, read_pairs, synthetic_pairs
 from hybridocr.training.plan import Plan
 from hybridocr.training.report import Report
 from hybridocr.training.self_training import train_on_ocr
@@ -36,8 +32,7 @@ def starting_models(lang: str, folder: Path | None, *, from_scratch: bool) -> tu
 def train(
     plan: Plan, ocr: Sequence[Path], truth: Sequence[Path], output: Path, year: int | None, engine: str
 ) -> Report:
-    if output.exists() and (not output.is_dir() or any(output.iterdir())):
-        raise HybridOCRError(f"{output}: already exists and is not an empty folder. Name a new folder for the model.")
+    require_new_folder(output)
     for path in plan.texts:
         if not find_texts(path):
             raise HybridOCRError(f"{path}: this folder holds no text files. Check the path.")
@@ -46,7 +41,7 @@ def train(
         with scratch_cache(scratch / "cache"):
             if truth or not ocr:
                 route = "pairs" if truth else "synthetic pairs"
-                pairs = read_pairs(ocr, truth) if truth else _synthetic_pairs(plan, year, engine, scratch / "synthetic")
+                pairs = read_pairs(ocr, truth) if truth else synthetic_pairs(plan, year, engine)
                 words = sum(pair.words for pair in pairs)
                 draft, report = train_supervised(plan, pairs, root, scratch)
             else:
@@ -66,11 +61,3 @@ def train(
         )
         draft.save()
     return report
-
-
-def _synthetic_pairs(plan: Plan, year: int | None, engine: str, folder: Path) -> list[Pair]:
-    notify("Making synthetic pairs from the clean text.")
-    earlier = plan.base or plan.lender
-    model = earlier.paths.root if earlier else None
-    synthesize(plan.texts, folder, plan.lang, year=year, seed=plan.seed, engine=engine, model=model, jobs=plan.jobs)
-    return [replace(pair, synthetic=True) for pair in read_pairs([folder / "ocr"], [folder / "gt"])]

@@ -28,5 +28,7 @@ def inherited_lessons(plan: Plan) -> Lessons:
         config = read_moses_ini(earlier.paths.config(MOSES_INI))
         phrases = read_phrase_table(config.phrase_table, len(config.translation_weights))[0]
         known = lessons_of(earlier.confusions, phrases)
+        if plan.base:
+            known.words = earlier.misread_words
         lessons.add(known, min((_AS_BASE if plan.base else _AS_LENDER) / max(known.errors, 1), 1.0))
     return lessons

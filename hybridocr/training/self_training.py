@@ -16,6 +16,7 @@ from hybridocr.model import Model, ModelPaths, open_model
 from hybridocr.options import Options
 from hybridocr.progress import notify
 from hybridocr.protection import Protection
+from hybridocr.smt.channel import Confusions
 from hybridocr.synth.noise import NoiseEngine
 from hybridocr.tokens import TOKEN
 from hybridocr.training.confusions import learn, segment, weighted
@@ -59,6 +60,7 @@ def train_on_ocr(plan: Plan, texts: list[Pair], root: Path, scratch: Path) -> tu
                 counted[chunk] += count
         own = learn(counted, segment(counted, base_lessons.confusions))
         noise = own.confusions.noise()
+        own.words = Confusions()  # or each repair would be the evidence for itself
         own.add(base_lessons)
         draft = start.copy(root if number == _ROUNDS else scratch / f"round-{number}")
         draft.set_lessons(own)

@@ -4,15 +4,17 @@ import random
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.files import find_texts, plain_text
 from hybridocr.lexicon.index import web_frequencies
 from hybridocr.lexicon.language import Language, read_language
-from hybridocr.model import LANGUAGE_FILE, ModelPaths, open_model
+from hybridocr.model import LANGUAGE_FILE, Model, ModelPaths, open_model
 from hybridocr.progress import notify, track
+from hybridocr.rules.hyphens import close_kept_hyphens
 from hybridocr.smt.moses_ini import MosesConfig
 from hybridocr.synth.noise import NoiseEngine
 from hybridocr.training.confusions import Lessons, learn, segment, weighted
@@ -30,6 +32,8 @@ FOLDS = 4
 _PASSAGE_SHARE, _PASSAGES, _PASSAGES_TO_REFINE = 0.08, 350_000, 130_000
 _MOST_GATE_WORDS, _CLEAN_EVERY = 600_000, 8
 _FEWEST_TUNING_WORDS, _MOST_TUNING_WORDS = 300, 2500
+
+Groups = list[list[Pair]]
 
 
 @dataclass
@@ -53,8 +57,10 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
     notify("Learning the confusions.")
     inherited = inherited_lessons(plan)
     groups = _deal(pairs, choose)
-    folds, counted = _folds(common, groups, inherited, language, scratch)
-    draft = _complete(common.copy(root), pairs, [inherited, *(fold.lessons for fold in folds)], language)
+    taught = [[_as_stages_see(pair, plan.base) for pair in group] for group in groups]
+    folds, counted = _folds(common, groups, taught, inherited, language, scratch)
+    lessons = [inherited, *(fold.lessons for fold in folds)]
+    draft = _complete(common.copy(root), list(chain(*taught)), lessons, language)
     if tuned := _tune(folds[0], counted, choose):
         for each in draft, *(fold.draft for fold in folds):
             each.use_weights(tuned)
@@ -104,8 +110,8 @@ def add_clean_text(
     return passages
 
 
-def _deal(pairs: list[Pair], choose: random.Random) -> list[list[Pair]]:
-    groups: list[list[Pair]] = [[] for _ in range(FOLDS)]
+def _deal(pairs: list[Pair], choose: random.Random) -> Groups:
+    groups: Groups = [[] for _ in range(FOLDS)]
     sizes = [0] * FOLDS
     for pair in sorted(pairs, key=lambda pair: -pair.words):
         smallest = sizes.index(min(sizes))
@@ -116,14 +122,23 @@ def _deal(pairs: list[Pair], choose: random.Random) -> list[list[Pair]]:
     return groups
 
 
+def _as_stages_see(pair: Pair, model: Model | None) -> Pair:
+    """Line-end hyphens that a collection has kept inside its lines would teach halves of words."""
+    if model is None:
+        return pair
+    return replace(
+        pair, ocr=close_kept_hyphens(pair.ocr, model.lexicon), truth=close_kept_hyphens(pair.truth, model.lexicon)
+    )
+
+
 def _folds(
-    common: Draft, groups: list[list[Pair]], inherited: Lessons, language: Language, scratch: Path
+    common: Draft, groups: Groups, taught: Groups, inherited: Lessons, language: Language, scratch: Path
 ) -> tuple[list[Fold], Mapping[tuple[str, str], float]]:
     """The folds, and the first one's chunks."""
     frequencies = web_frequencies(language.code)
     counted: list[dict[tuple[str, str], float]] = [defaultdict(float) for _ in groups]
     everything: dict[tuple[str, str], float] = defaultdict(float)
-    for group, counts in zip(groups, counted, strict=True):
+    for group, counts in zip(taught, counted, strict=True):
         for pair in group:
             for chunk, count in weighted(chunks(pair, frequencies)).items():
                 counts[chunk] += count
@@ -140,7 +155,7 @@ def _folds(
         draft = common.copy(scratch / f"fold-{number}")
         _complete(
             draft,
-            [pair for at in others for pair in groups[at]],
+            [pair for at in others for pair in taught[at]],
             [inherited, *(lessons[at] for at in others)],
             language,
         )

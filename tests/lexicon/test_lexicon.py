@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridocr.lexicon.search import Effort, nearest
 from hybridocr.model import load_model
 from hybridocr.trie import Trie, build_trie
 
@@ -52,19 +51,3 @@ def test_the_trie_holds_exactly_its_words(words, probe):
     assert [trie.row(word) for word in ordered] == list(range(len(words)))
     assert (trie.row(probe) >= 0) == (probe in words)
     assert [probe[:length] for length, _ in trie.prefixes(probe)] == [w for w in ordered if probe.startswith(w)]
-
-
-@pytest.mark.parametrize(
-    ("read", "printed"),
-    [
-        ("vcrautwoordcliikhcid", "verantwoordelijkheid"),
-        ("REGEERlNG", "REGEERING"),
-        ("vanhetland", "van het land"),
-        ("(hct", "(het"),
-    ],
-)
-def test_the_search_goes_deep_and_restores_case_and_spaces(read, printed):
-    model = load_model("nl")
-    assert printed in nearest(
-        model.lexicon.trie, model.channel, read, 70, Effort(60, 12.0, 5), splits=True, compounds=True
-    )

@@ -63,7 +63,7 @@ def test_from_scratch_learns_reports_and_repeats(collection, tmp_path):
     assert corrected == "De bakker kocht een zak koren op de markt."
     assert train(*options, "--jobs", "2", "-o", tmp_path / "again").exit_code == 0
     assert files(tmp_path / "model") == files(tmp_path / "again")
-    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 1
+    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 2
 
 
 def test_ocr_alone_teaches_words_but_not_misreads(collection, tmp_path):

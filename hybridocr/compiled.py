@@ -1,0 +1,17 @@
+"""Decorators for Numba kernels that allocate nothing. Without reference counting, a call costs next to nothing."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from numba import njit
+
+kernel = njit(cache=True, _nrt=False, error_model="numpy")
+# For a small function that takes many arrays: passing them would cost more than its work.
+inlined = njit(_nrt=False, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# For a function that only kernels call. Leaving out its wrappers shortens the first run.
+inner = njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+# Numba compiles a function anew for each width of number that it is given, so arguments are widened first.
+int64 = cast(Callable[[Any], int], np.int64)
+float64 = cast(Callable[[Any], float], np.float64)
