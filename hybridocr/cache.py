@@ -19,7 +19,7 @@ from hybridocr.progress import notify
 Arrays = dict[str, np.ndarray]
 
 # Raise this when the content of any index changes.
-_LAYOUT = 3
+_LAYOUT = 4
 _SCRATCH = "_HYBRIDOCR_SCRATCH_CACHE"
 
 

@@ -6,11 +6,13 @@ from typing import Any, cast
 import numpy as np
 from numba import njit
 
-kernel = njit(cache=True, _nrt=False, error_model="numpy")
+kernel = njit(cache=True, _nrt=False, error_model="numpy", fastmath={"nnan"})
 # For a small function that takes many arrays: passing them would cost more than its work.
-inlined = njit(_nrt=False, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inlined = njit(
+    _nrt=False, error_model="numpy", fastmath={"nnan"}, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 # For a function that only kernels call. Leaving out its wrappers shortens the first run.
-inner = njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inner = njit(_nrt=False, error_model="numpy", fastmath={"nnan"}, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 # Numba compiles a function anew for each width of number that it is given, so arguments are widened first.
 int64 = cast(Callable[[Any], int], np.int64)

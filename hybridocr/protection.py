@@ -44,16 +44,16 @@ class Protection:
 
 def freeze_foreign_passages(units: Units, scorer: Scorer) -> np.ndarray:
     """Returns how foreign each unit looks by itself."""
-    places = [at for at, text in enumerate(units.texts) if text[0].isalpha()]
+    places = np.flatnonzero(units.where(lambda text: text[0].isalpha()))
     foreignness = np.zeros(len(units))
-    if places:
-        distinct: dict[str, int] = {}
-        order = np.array([distinct.setdefault(units.texts[at], len(distinct)) for at in places])
-        words = [scorer.lexicon.word(text) for text in distinct]
+    if len(places):
+        order = units.spread(range(len(units.counts)))[places]
+        words = list(map(scorer.lexicon.word, units.counts))
         own = np.array([scorer.frequency(word) for word in words])
         inside, looks = foreign_words(scorer.lexicon.language.code, [word.form for word in words], own, order)
         foreignness[places] = looks[order]
         for at in np.flatnonzero(inside).tolist():
-            last = places[at + 1] if at + 1 < len(places) and inside[at + 1] else places[at] + 1
-            units.frozen[places[at] : last] = b"\1" * (last - places[at])
+            first = int(places[at])
+            last = int(places[at + 1]) if at + 1 < len(places) and inside[at + 1] else first + 1
+            units.frozen[first:last] = b"\1" * (last - first)
     return foreignness

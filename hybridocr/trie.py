@@ -1,4 +1,4 @@
-"""A trie in flat arrays, numbered breadth first so that a node's children are adjacent."""
+"""A trie in flat arrays, numbered breadth first so that a node's children are adjacent, the cheapest first."""
 
 from collections.abc import Sequence
 
@@ -83,12 +83,14 @@ def _build(codes: np.ndarray, starts: np.ndarray, costs: np.ndarray) -> tuple[np
                 rows[node], ends[node] = word, costs[word]
                 continue
             if made == first[node] or labels[made - 1] != label:
-                labels[made], depths[made], low[made] = label, depths[node] + 1, word
+                labels[made], depths[made], low[made], ahead[made] = label, depths[node] + 1, word, NEVER
                 made += 1
-            high[made - 1] = word + 1
+            high[made - 1], ahead[made - 1] = word + 1, min(ahead[made - 1], costs[word])
+        for child in range(first[node] + 1, made):
+            while child > first[node] and ahead[child] < ahead[child - 1]:
+                child, later = child - 1, child
+                labels[child], labels[later] = labels[later], labels[child]
+                ahead[child], ahead[later] = ahead[later], ahead[child]
+                low[child], low[later], high[child], high[later] = low[later], low[child], high[later], high[child]
     first[size] = size
-    for node in range(size - 1, -1, -1):
-        ahead[node] = ends[node]
-        for child in range(first[node], first[node + 1]):
-            ahead[node] = min(ahead[node], ahead[child])
     return labels, first, rows, ends, ahead

@@ -26,14 +26,14 @@ _NOISE_PER_UNKNOWN = 0.33
 # How far, in nats, a candidate may lie behind the original before its context is consulted.
 _HOPELESS, _HOPELESS_IN_NOISE = 5.0, 7.0
 _MORE_SLACK, _LESS_IF_QUIET, _QUIET = 1.5, 1.0, 1.5
-_STILL_HOPEFUL = 7.0
+_STILL_HOPEFUL = 5.0
 _OWN_SLACK = 3.0
-_BEHIND = 0.5
+_BEHIND = 0.8
 _MOST_TELLING = 2
 _RARE = 1e-6
 # A first reading of such text is too poor to learn all its confusions from.
-_VERY_NOISY = 0.07
-_QUICK, _THOROUGH, _FOR_OWN_WORDS = Effort(8, 7.0, 2, 3.0), Effort(160, 14.0, 6, 5.5), Effort(16, 9.0, 3, 8.0)
+_VERY_NOISY = 0.12
+_QUICK, _THOROUGH, _FOR_OWN_WORDS = Effort(8, 7.0, 2, 3.0), Effort(128, 13.0, 6, 3.5), Effort(16, 9.0, 3, 8.0)
 
 
 @dataclass

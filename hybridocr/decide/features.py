@@ -17,7 +17,7 @@ from hybridocr.decide.scorer import Context, Reading
 from hybridocr.lexicon.lexicon import CASELESS
 from hybridocr.tokens import ORDINARY_MARKS, QUOTES, is_word, without_accents
 
-_WIDEST_MARGIN, _MOST_RIVALS = 6.0, 3
+_WIDEST_MARGIN, _WIDEST_FOR_WORDS, _MOST_RIVALS = 6.0, 4.0, 3
 _NO_SMT, _FAR = -20.0, 400
 _NAMED_BY_USER = 3.0
 
@@ -67,6 +67,8 @@ def shortlist(evidence: Evidence) -> tuple[list[Candidate], np.ndarray]:
         rivals = sorted(starting[first], key=lambda candidate: candidate.margin)
         context = evidence.lattice.context_before(first)
         for rank, candidate in enumerate(rivals[:_MOST_RIVALS]):
+            if candidate.margin > (_WIDEST_MARGIN if candidate.stage == "punctuation" else _WIDEST_FOR_WORDS):
+                continue
             rival = rivals[rank == 0].margin if len(rivals) > 1 else _WIDEST_MARGIN
             chosen.append(candidate)
             rows.append(describer.row(candidate, context, rank, rival))

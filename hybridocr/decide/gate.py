@@ -8,6 +8,7 @@ import numpy as np
 
 from hybridocr.decide.candidates import Candidate
 from hybridocr.decide.features import FEATURES
+from hybridocr.decide.scorer import START
 from hybridocr.document import Edit
 from hybridocr.lexicon.lexicon import TITLE
 from hybridocr.model import Model
@@ -17,6 +18,9 @@ from hybridocr.rules.units import ATTACHED, SPACE, Units
 _THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 1.7), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
 # Garbage may give way to a fair guess. A word, name, number or stop does so only to a good one, and so for a deletion.
 _HARM_IF_MEANT = 0.25
+# A wrong guess does harm even in the place of a misread, for it hides that misread.
+_WRONG_GUESS, _WRONG_NAME, _WRONG_NUMBER = 0.25, 1.0, 1.5
+_MOSTLY_GARBAGE = 0.1, 0.14  # the noise at which no reader trusts a word anyway
 _PRONOUNCEABLE = -3.0  # nats a character
 _WORTH_A_LOOK = 0.12
 _ODDS_IN_CLEAN_TEXT = 1.7
@@ -34,24 +38,30 @@ class Verdict:
 def judge(model: Model, candidates: Sequence[Candidate], rows: np.ndarray) -> list[Verdict]:
     if model.is_trained:
         right, harm = (1 / (1 + np.exp(-trees.log_odds(rows, FEATURES))) for trees in model.gates)
-        harm = np.maximum(harm, _least_harm(rows))
+        harm = np.maximum(harm, _least_harm(rows, right))
     else:
         right = _judge_without_model(rows)
         harm = 1 - right
     return list(map(Verdict, candidates, right.tolist(), harm.tolist()))
 
 
-def _least_harm(rows: np.ndarray) -> np.ndarray:
+def _least_harm(rows: np.ndarray, right: np.ndarray) -> np.ndarray:
     """The trees are surer than other people's texts warrant, so what may have been meant has a floor."""
     column = dict(zip(FEATURES, rows.T, strict=True))
-    is_plain = (column["old_mark_class"] == 0) & (column["old_words"] == 1) & (column["old_marks"] == 0)
-    is_pronounceable = (column["old_characters"] > _PRONOUNCEABLE) & (is_plain | (column["old_shape"] == TITLE))
+    length, digits, mark_class = column["old_length"], column["old_digits"], column["old_mark_class"]
+    is_plain = (mark_class == 0) & (column["old_words"] == 1) & (column["old_marks"] == 0)
+    is_title = column["old_shape"] == TITLE
+    is_pronounceable = (column["old_characters"] > _PRONOUNCEABLE) & (is_plain | is_title)
     is_variant = (column["new_trusted"] >= 2) & (column["new_typical"] < -12)  # of a name that the document has often
-    is_word = (column["old_valid"] == 1) | (is_plain & (column["old_length"] == 1)) | (is_pronounceable & ~is_variant)
-    is_ordinary_mark = (column["old_mark_class"] >= 2) & (column["old_mark_class"] <= 5)
-    is_deleted = (column["new_length"] == 0) & (column["old_mark_class"] == 0)
-    is_number = 2 * column["old_digits"] >= column["old_length"]
-    return _HARM_IF_MEANT * (is_word | is_number | is_ordinary_mark | is_deleted)
+    is_word = (column["old_valid"] == 1) | (is_plain & (length == 1)) | (is_pronounceable & ~is_variant)
+    is_deleted = (column["new_length"] == 0) & (mark_class == 0)
+    is_number = (2 * digits >= length) | ((digits > 0) & (length <= 3))
+    is_meant = is_word | is_number | is_deleted | ((mark_class >= 2) & (mark_class <= 5))
+    changes_letters = (column["only_marks"] == 0) & (column["only_case"] == 0)
+    is_name = is_word & is_title & (length > 1) & (column["position"] != START) & changes_letters
+    any_guess = np.interp(column["noise"], _MOSTLY_GARBAGE, (_WRONG_GUESS, 0))
+    if_wrong = np.select([is_number & changes_letters, is_name], [_WRONG_NUMBER, _WRONG_NAME], any_guess)
+    return np.maximum(_HARM_IF_MEANT * is_meant, if_wrong * (1 - right))
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:

@@ -5,14 +5,15 @@ A single loose letter, a split word and a run-on are ordinary misreads, and go t
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+
+import numpy as np
 
 from hybridocr.decide.scorer import Scorer
 from hybridocr.document import Edit
 from hybridocr.rules.units import ATTACHED, LINE, SPACE, Units
 
 _SPACED_LINE = 0.37
-_FEWEST_LETTERS = 3
+_FEWEST_LETTERS, _MOST_INITIALS = 3, 4
 _LONGEST_WORD = 30
 _LONGEST_RUN = 400
 _BEAM = 6
@@ -41,8 +42,10 @@ def close_spaced_words(units: Units, scorer: Scorer) -> Iterator[Edit]:
 def _runs(units: Units) -> Iterator[tuple[int, int]]:
     """Stretches of single letters; on a line that is mostly spaces, of any short scraps."""
     texts, gaps = units.texts, units.gaps
-    line_starts = [at for at, gap in enumerate(gaps) if gap >= LINE]
-    for start, end in pairwise(line_starts):
+    letters_before = np.append(0, np.cumsum(units.where(lambda text: len(text) == 1 and text.isalpha())))
+    line_starts = np.flatnonzero(np.array(gaps) >= LINE)
+    for line in np.flatnonzero(np.diff(letters_before[line_starts]) >= _FEWEST_LETTERS):
+        start, end = line_starts[line : line + 2].tolist()
         spaces = gaps[start:end].count(SPACE)
         spaced = spaces > 4 and spaces > _SPACED_LINE * (spaces + sum(map(len, texts[start:end])))
         first = start
@@ -66,6 +69,8 @@ def _reread(units: Units, first: int, last: int, scorer: Scorer) -> tuple[float,
     widths = [units.starts[at] - units.ends[at - 1] for at in range(first + 1, last)]
     if "".join(sorted(letters)) == letters and len(letters) < 27 and ord(letters[-1]) - ord(letters[0]) < len(letters):
         return None  # a b c
+    if letters.isupper() and len(letters) <= _MOST_INITIALS and scorer.lexicon.word(letters).capitals > 0.5:
+        return None
     spaces, position = {}, 0
     for text, width in zip(units.texts[first:last], widths, strict=False):
         position += len(text)

@@ -12,7 +12,7 @@ from hybridocr.tokens import DASHES, ORDINARY_MARKS, QUOTES
 
 _QUOTE_OPTIONS = '»«„”"'
 _DEAREST_MARK = 8.0
-_COMMON, _LONGEST_SCRAP = 2e-5, 3
+_LONGEST_SCRAP, _UPRIGHT_CAPITALS = 3, "IJ"
 # Any cheaper, and dropping a short misread word would beat repairing it.
 _SCRAP_COST, _SCRAP_LETTER_COST = 4.5, 3.0
 _AT_A_LINES_EDGE = 1.5
@@ -55,11 +55,12 @@ class Marks:
         return Candidate(at, at + 1, self._units.texts[at], text, "punctuation", cost, confusions, here)
 
     def _scrap_cost(self, text: str, hopeless: float) -> float | None:
-        """In noisy print, the edge of the next column gives scraps that may happen to be words."""
+        """A column's rule and the edge of the next column give scraps. Words and capitals are too often meant."""
         if len(text) > _LONGEST_SCRAP + 1 or not text.isalpha() or text == "ƒ":
             return None
         word = self._scorer.lexicon.word(text)
-        if len(text) > (1 if word.typical > _COMMON else _LONGEST_SCRAP) + (self._surcharge < 0.3):
+        is_abbreviation = text.isupper() and not set(text) <= set(_UPRIGHT_CAPITALS)
+        if is_abbreviation or (len(text) > 1 and word.valid) or len(text) > _LONGEST_SCRAP + (self._surcharge < 0.3):
             return None
         cost = min(self._channel.price(text, "")[0], _SCRAP_COST + _SCRAP_LETTER_COST * len(text))
         return cost if cost + self._surcharge < self._scorer.prior(text) + hopeless + (not word.listed) else None

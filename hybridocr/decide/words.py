@@ -10,7 +10,7 @@ from hybridocr.decide.candidates import Candidate, is_searchable
 from hybridocr.decide.marks import is_label
 from hybridocr.decide.scorer import Scorer
 from hybridocr.decide.spelling import Spelling
-from hybridocr.lexicon.lexicon import CASELESS, Word
+from hybridocr.lexicon.lexicon import CASELESS, LOWER, TITLE, Word
 from hybridocr.lexicon.wordlist import WordList
 from hybridocr.model import Model
 from hybridocr.ngram.bigrams import NO_BIGRAMS, gains
@@ -66,10 +66,12 @@ class Words:
         if options.runs("spaces"):
             odd = units.where(lambda text: surcharge < _NOISY or _is_fragment(self._word(text)))
             self._add_bridges(find_breaks(units, odd, across_lines=not layout.is_fixed))
+        # Where words do not compound, the search finds all that the decoder would, but for names.
+        skipped = (CASELESS, LOWER) if options.runs("fallback") and not model.language.compounds else (CASELESS,)
         self._translations = {
             text: model.decoder.alternatives(text)
             for text in (units.counts if options.runs("smt") and model.is_trained else ())
-            if len(text) > 2 and not self._word(text).listed and self._word(text).shape != CASELESS
+            if len(text) > 2 and not self._word(text).listed and self._word(text).shape not in skipped
             if is_searchable(text, garbled=surcharge < _GARBLED)
         }
 
@@ -176,6 +178,8 @@ class Words:
         parts = [self._word(units.texts[at]) for at in range(first, last) if units.is_word[at]]
         if BLOCK in units.gaps[first + 1 : last]:
             return False
+        if all(len(part.text) == 1 and part.shape == TITLE for part in parts) and self._word(text).capitals > 0.5:
+            return len(parts) < 2  # initials
         # Two good words are not a broken compound unless a hyphen says so.
         return any(map(_is_fragment, parts)) or units.texts[first + 1] == "-" or self._word(text).listed
 

@@ -76,7 +76,7 @@ class Lexicon:
         self.vocabulary = Vocabulary(*(index[name] for name in Vocabulary._fields))
         self.sources = index["frequencies"].shape[1]
         self._frequencies, self._facts = index["frequencies"], index["facts"]
-        self._rare = index["rare"].data
+        self._rare, self._ids = index["rare"].data, index["ids"].data
         self._characters = characters
         self._endings = frozenset(language.endings)
         self.word = lru_cache(_CACHED_WORDS_IF_SMALL if len(self._rare) > 1 else _CACHED_WORDS)(self._look_up)
@@ -104,15 +104,16 @@ class Lexicon:
         word.text = text
         word.form = form = lookup_form(text)
         word.shape = shape = shape_of(text)
-        word.key = form if shape == CASELESS else self.language.neutral(form)
-        row = self.trie.row(form)
+        row, word.key, word.id = self.trie.row(form), form, word_id(form)
+        if shape != CASELESS and (row < 0 or self._ids[row] != word.id):  # most words are their own key
+            word.key = self.language.neutral(form)
+            word.id = word_id(word.key)
         word.typical, _, word.capitals, valid, word.documents = (
             self._facts[row].tolist() if row >= 0 else (0, 0, 0.3, 0, 0)
         )
         word.valid = bool(valid) if row >= 0 else self._is_rare(form)
         word.frequencies = self._frequencies[row].tolist() if word.typical else None
         word.listed = (word.valid or word.documents > 1) and shape != MIXED
-        word.id = word_id(word.key)
         word.stand_in = word_class(form, TITLE <= shape < CASELESS and word.capitals >= 0.3)
         if shape == CASELESS:
             word.accepted = True

@@ -69,8 +69,7 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
                 if whole.listed or not (are_words or (lexicon.word(tail).listed and len(head) > 3 < len(tail))):
                     inner.append(Break(start, end, space, False))
             continue
-        if not seen:
-            seen.update(_WORDS.findall(plain(text).lower()))
+        seen = seen or _count_words(text)
         if tail in language.conjunctions and mark[0] in _REAL_HYPHENS and _is_suspended(head, tail, lexicon):
             suspended.append(start)
         elif len(tail) < 5 and not whole.listed and _goes_on_later(head, text, end + len(tail), lexicon):
@@ -118,6 +117,14 @@ def close_kept_hyphens(text: str, lexicon: Lexicon) -> str:
     return apply_edits(text, (Edit(cut.start, cut.end, "", "", "") for cut in breaks)) if keeps_hyphens else text
 
 
+def _count_words(text: str) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for piece, count in Counter(text.lower().split()).items():
+        for word in (piece,) if piece.isascii() and piece.isalpha() else _WORDS.findall(plain(piece)):
+            counts[word] += count
+    return counts
+
+
 def _both_words(head: str, tail: str, lexicon: Lexicon) -> bool:
     return all(len(part) > 1 and (word := lexicon.word(part)).valid and word.typical > 2e-6 for part in (head, tail))
 
@@ -149,7 +156,8 @@ def _is_real(head: str, tail: str, before: str, lexicon: Lexicon, seen: Counter[
     language = lexicon.language
     if not (lexicon.word(head).listed and lexicon.word(tail).accepted and len(tail) > 1):
         return False
-    if head.lower() in language.hyphenated_prefixes or (head[-1] + tail[0]) in language.hyphen_between:
+    vowels_clash = (head[-1] + tail[0]) in language.hyphen_between and head.lower() not in language.prefixes
+    if head.lower() in language.hyphenated_prefixes or vowels_clash:
         return len(tail) > 3
     if language.compounds:
         return before == "-" and _both_words(head, tail, lexicon)

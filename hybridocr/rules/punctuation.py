@@ -15,6 +15,7 @@ _NUMBER = re.compile(
     r"|[1-9]\d*(?:[.,](?=[\doO]*\d|[oO]{2})[\doO]{2,3})+"
     r"|[1-9]\d{2,}[oO]|[2-9]\d[oO]|[3-9]O"
     r"|[1-9]\d*[lI]\d+|[lIi][5-9][\doO]{2}|[1lIi]S\d\d"
+    r"|l[1-9]|[lIi]\dth"
 )
 _GUILDER, _SUM, _FEWEST_SIGNS = "ƒ", re.compile(r"[ƒf/]\d"), 2
 _CLOSING = {"‘": "’", "“": "”", "„": "”", "«": "»"}

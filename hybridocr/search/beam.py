@@ -7,6 +7,7 @@ import numpy as np
 from hybridocr.compiled import inlined
 from hybridocr.search.tables import Effort
 from hybridocr.smt.channel import OTHER
+from hybridocr.trie import NEVER
 
 POOL = 120_000
 POSITIONS = 16
@@ -46,6 +47,7 @@ class Beam(NamedTuple):
     bins: np.ndarray
     rule_heads: np.ndarray  # the longer confusions that fit a position, listed by their first printed character
     rule_next: np.ndarray
+    rule_least: np.ndarray  # and the least that they cost, by that character in lower case
     most: int
     width: float
 
@@ -62,6 +64,7 @@ def new_beam(effort: Effort, rules: int) -> Beam:
         np.zeros(_BINS, np.int64),
         np.full(OTHER + 1, -1, np.int32),
         np.zeros(rules, np.int32),
+        np.full(OTHER + 1, NEVER, np.float32),
         effort.hypotheses,
         float(effort.beam),
     )

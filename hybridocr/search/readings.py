@@ -103,6 +103,8 @@ def _read_unit(text: np.ndarray, units: np.ndarray, number: int, known: Knowledg
     joined = units[unit.bridge_ends[0]] if unit.bridge_ends[0] else following
     more = int64(joined.end - joined.start)
     joining = 0.0 if not unit.is_word else _LEAST_JOINING if goes_on or unit.bridge_ends[0] else np.inf
+    if goes_on and not unit.is_word and following.start == end:  # the mark may be that word's first letter
+        limit += following.cost
     for at in range(start, end):
         if beam.sizes[at % POSITIONS]:
             expand(beam, known, text, Place(at, start, end, reach, limit, surcharge, unit.is_word, more, joining))

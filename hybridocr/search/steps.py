@@ -45,14 +45,16 @@ def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None
     at, stack = place.at, place.at % POSITIONS
     narrow(beam, stack, beam.most)
     seen = slot(text[at]) if at < place.reach else NOTHING
-    cheapest = min(known.cheapest[seen], known.cheapest[NOTHING])
     rules = range(known.rule_starts[seen], known.rule_starts[seen + 1])
+    least = float64(known.cheapest[seen, NOTHING])
     for index in rules:
         rule = known.rules[index]
         if at + rule.read_length <= place.reach and matches(text, at, rule.read, rule.read_length):
             printed = slot(rule.printed[0])
             beam.rule_next[index], beam.rule_heads[printed] = beam.rule_heads[printed], index
-            cheapest = min(cheapest, rule.cost)
+            small = slot(_small(known, int64(rule.printed[0])))
+            beam.rule_least[small] = min(beam.rule_least[small], rule.cost)
+            least = min(least, rule.cost)
     turn = 0
     while turn < beam.sizes[stack] and beam.used[0] < POOL - _POOL_RESERVE:
         this = int64(beam.stacks[stack, turn])
@@ -60,7 +62,7 @@ def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None
         old = beam.pool[this]
         if old.estimate >= place.limit:
             continue
-        _spell(beam, known, text, place, this, _priced(cheapest, place))
+        _spell(beam, known, text, place, this, _priced(least, place))
         # A reading that begins by dropping a unit would repeat that unit's deletion.
         if at < place.reach and (old.read_to or at + 1 < place.end):
             price = float64(known.single[seen, NOTHING])
@@ -72,7 +74,8 @@ def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None
         if place.in_word and at < place.end and old.read_to > place.start:
             _part(beam, known, text, place, this)
     for index in rules:
-        beam.rule_heads[slot(known.rules[index].printed[0])] = -1
+        letter = int64(known.rules[index].printed[0])
+        beam.rule_heads[slot(letter)], beam.rule_least[slot(_small(known, letter))] = -1, NEVER
 
 
 @inlined
@@ -89,18 +92,22 @@ def finish(beam: Beam, known: Knowledge, end: int, start: int, limit: float) -> 
 
 
 @inlined
-def _spell(beam: Beam, known: Knowledge, text: np.ndarray, place: Place, this: int, cheapest: float) -> None:
+def _spell(beam: Beam, known: Knowledge, text: np.ndarray, place: Place, this: int, least: float) -> None:
     """Each letter that the trie allows next: as it was read, misread, lost, or as the first of a longer confusion."""
     words, old, at = known.words, beam.pool[this], place.at
     here, onward = at % POSITIONS, (at + 1) % POSITIONS
     code = int64(text[at]) if at < place.reach else _ZERO
-    seen, small_code = slot(code), known.lower[code] if code < CASED_END else code
+    seen, small_code = slot(code), _small(known, code)
     # Most letters are too dear for any step, and this bound spares looking at the steps.
     loosest = min(max(beam.bounds[here], beam.bounds[onward]) + 1, place.limit)
-    dearest = loosest - old.cost - cheapest
+    budget, prices, may_match = loosest - old.cost, known.cheapest[seen], True
     for child in range(words.first[old.node], words.first[old.node + 1]):
         small = int64(words.labels[child])
-        if words.ahead[child] >= dearest and small != small_code:
+        if words.ahead[child] + least * (not may_match) >= budget:
+            break
+        may_match &= small != small_code
+        cheapest = _priced(float64(min(prices[slot(small)], beam.rule_least[slot(small)])), place)
+        if words.ahead[child] + cheapest >= budget and small != small_code:
             continue
         base, base_here = old.cost + ahead(known, child, at + 1, place), old.cost + ahead(known, child, at, place)
         lowest = min(base, base_here) + cheapest
@@ -145,7 +152,7 @@ def _spell_rest(beam: Beam, known: Knowledge, place: Place, this: int, index: in
     rule = known.rules[index]
     for offset in range(1, rule.length):
         letter, old = int64(rule.printed[offset]), beam.pool[this]
-        small = int64(known.lower[letter]) if letter < CASED_END else letter
+        small = _small(known, letter)
         child = _child(known, int64(old.node), small)
         if child < 0:
             return
@@ -239,6 +246,11 @@ def _child(known: Knowledge, node: int, label: int) -> int:
         if known.words.labels[child] == label:
             return int64(child)
     return int64(-1)
+
+
+@inlined
+def _small(known: Knowledge, letter: int) -> int:
+    return int64(known.lower[letter]) if letter < CASED_END else letter
 
 
 @inlined

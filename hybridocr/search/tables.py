@@ -58,10 +58,10 @@ class Knowledge(NamedTuple):
     words: Vocabulary
     weights: np.ndarray  # of the vocabulary's sources
     bigrams: np.ndarray
-    single: np.ndarray  # these three are a channel's tables
+    single: np.ndarray  # these four are a channel's
     rules: np.ndarray
     rule_starts: np.ndarray
-    cheapest: np.ndarray  # for each character, the least that it costs to be anything else
+    cheapest: np.ndarray
     upper: np.ndarray
     lower: np.ndarray
     splits: bool

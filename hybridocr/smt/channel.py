@@ -117,8 +117,11 @@ class Channel:
 
     @cached_property
     def cheapest(self) -> np.ndarray:
-        """For each character read, the least cost of a single confusion."""
-        return self.tables[0].min(axis=1)
+        """As `single`, for a letter in either case that is misread so or lost. NOTHING stands for any letter."""
+        least = np.minimum(self.tables[0], self.tables[0][NOTHING])
+        least = np.minimum(least, least.take(_capitals(), axis=1))
+        least[:, NOTHING] = least[:, NOTHING + 1 :].min(axis=1)
+        return least
 
     @cached_property
     def spacing_only(self) -> "Channel":
@@ -177,6 +180,12 @@ def _unseen(counts: np.ndarray, totals: np.ndarray) -> np.ndarray:
     confused = np.ix_(*[np.flatnonzero(seen.any(axis=0))] * 2)
     unseen[confused] += _MIRRORED * seen[confused] + _BY_A_THIRD * np.einsum("ab,bc", seen[confused], seen[confused])
     return unseen
+
+
+@cache
+def _capitals() -> np.ndarray:
+    capitals = (chr(code).upper() if 0 < code < _LATIN_END else "" for code in range(OTHER + 1))
+    return np.array([_slot_of(capital) if len(capital) == 1 else code for code, capital in enumerate(capitals)])
 
 
 @cache

@@ -6,6 +6,7 @@ from support import ROOT
 
 import hybridocr
 from hybridocr import Corrector, HybridOCRError
+from hybridocr.model import load_model
 from hybridocr.options import CAUTIONS
 
 SENTENCE = "De rninister van oorlog trad af."
@@ -48,6 +49,15 @@ def test_more_caution_never_adds_an_edit():
     counts = [len(Corrector("nl", caution=caution).correct(text).edits) for caution in CAUTIONS]
     assert counts == sorted(counts, reverse=True)
     assert counts[0] > counts[-1]
+
+
+def test_the_light_preset_repairs_and_still_knows_rare_words():
+    small = Corrector("nl", preset="light")
+    assert small.correct(SENTENCE).text == "De minister van oorlog trad af."
+    assert small.correct("Hij kocht een kazuifel en twee schabrakken.").edits == ()
+    whole = load_model("nl")
+    assert len(whole.for_small_machines.lexicon.vocabulary.ids) < len(whole.lexicon.vocabulary.ids) / 2
+    assert whole.for_small_machines.lexicon.word("schabrakken").listed
 
 
 def test_a_pattern_protects():

@@ -48,7 +48,7 @@ def spans(read, **options):
         ("gemcen teraad", "gemeenteraad"),
         ("ver gade riug", "vergadering"),
         ("burgemees tervan", "burgemeester van"),
-        ("ge!ukkig", "gelukkig"),
+        ("!angzaam", "langzaam"),
     ],
 )
 def test_it_goes_deep_and_restores_case_and_spaces(read, printed):

@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 
 import numpy as np
 import pytest
@@ -61,9 +62,26 @@ def test_from_scratch_learns_reports_and_repeats(collection, tmp_path):
     assert "Warning" not in result.output
     corrected = hybridocr.correct("De baxker xocht een zax xoren op de marxt.", "xx", model=tmp_path / "model")
     assert corrected == "De bakker kocht een zak koren op de markt."
+    assert set(hybridocr.model.load_model("xx", tmp_path / "model").misreads.meant["marxt"]) == {"markt"}
     assert train(*options, "--jobs", "2", "-o", tmp_path / "again").exit_code == 0
     assert files(tmp_path / "model") == files(tmp_path / "again")
     assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 2
+
+
+def test_a_model_of_format_1_corrects_and_trains_on(collection, tmp_path):
+    # Release 0.1.0 trained it on this collection.
+    released, read = ROOT / "tests" / "training" / "format-1", "De baxker xocht een zax xoren op de marxt."
+    assert hybridocr.correct(read, "xx", model=released) == "De bakker kocht een zak koren op de markt."
+    result = train("--model", released, "--ocr", collection / "ocr", "--gt", collection / "gt", "-o", tmp_path / "new")
+    assert result.exit_code == 0, result.output
+    assert hybridocr.correct(read, "xx", model=tmp_path / "new") == "De bakker kocht een zak koren op de markt."
+
+
+def test_a_model_of_a_later_format_is_refused(tmp_path):
+    shutil.copytree(ROOT / "tests" / "training" / "format-1", tmp_path / "model")
+    (tmp_path / "model/moses-configs/xx/manifest.json").write_text('{"format_version": 99, "novelty": 1}')
+    with pytest.raises(hybridocr.HybridOCRError, match="newer format"):
+        hybridocr.correct("De bakker.", "xx", model=tmp_path / "model")
 
 
 def test_ocr_alone_teaches_words_but_not_misreads(collection, tmp_path):
