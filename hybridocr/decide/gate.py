@@ -21,6 +21,7 @@ _HARM_IF_MEANT = 0.25
 # A wrong guess does harm even in the place of a misread, for it hides that misread.
 _WRONG_GUESS, _WRONG_NAME, _WRONG_NUMBER = 0.25, 1.0, 1.5
 _MOSTLY_GARBAGE = 0.1, 0.14  # the noise at which no reader trusts a word anyway
+_IF_SPECIALISED = 0.4
 _PRONOUNCEABLE = -3.0  # nats a character
 _WORTH_A_LOOK = 0.12
 _ODDS_IN_CLEAN_TEXT = 1.7
@@ -38,7 +39,7 @@ class Verdict:
 def judge(model: Model, candidates: Sequence[Candidate], rows: np.ndarray) -> list[Verdict]:
     if model.is_trained:
         right, harm = (1 / (1 + np.exp(-trees.log_odds(rows, FEATURES))) for trees in model.gates)
-        harm = np.maximum(harm, _least_harm(rows, right))
+        harm = np.maximum(harm, _least_harm(rows, right) * (_IF_SPECIALISED if model.manifest.specialised else 1))
     else:
         right = _judge_without_model(rows)
         harm = 1 - right

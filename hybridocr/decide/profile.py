@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from hybridocr.decide.candidates import Candidate
+from hybridocr.decide.echoes import find_echoes
 from hybridocr.decide.lattice import Lattice
 from hybridocr.decide.scorer import Scorer
 from hybridocr.lexicon.lexicon import CASELESS, LOWER, MIXED, TITLE, Word
@@ -29,6 +30,7 @@ _GARBLED_NATS = 3.0
 _UNSEEN_PRINTINGS = 12
 _FAINTEST_EVIDENCE = 0.2
 _SURCHARGES = -1.6, 2.6
+_A_HABIT, _LIKELY_ECHO = 6, 0.5
 
 
 def surcharge_at(noise: float) -> float:
@@ -113,6 +115,23 @@ class Profile:
         self._idioms = self._find_idioms(repairs)
         for form in self._idioms:
             self.trusted[form] = max(self.trusted[form], self.read[form] - _RECURRING + 1)
+        self._echoes: set[tuple[str, str]] = set()
+        self._discount_echoes()
+
+    def _discount_echoes(self) -> None:
+        word_of, surcharge = self._scorer.lexicon.word, surcharge_at(self.noise)
+        habits = {
+            confusion: cost + surcharge
+            for confusion, cost in self._own_costs.items()
+            if self._breadth[confusion] >= _A_HABIT and all(map(str.isalpha, confusion))
+        }
+        for read, meant, chance in find_echoes(self._scorer, habits, self._general):
+            form, count = word_of(read).form, self._scorer.counts[read]
+            if chance > _LIKELY_ECHO:
+                self._echoes.add((form, word_of(meant).form))
+                self._idioms.discard(form)
+                self.trusted[form] = min(self.trusted[form], self.read[form] * (1 - chance) ** 2)
+                self.trusted[word_of(meant).form] += (count - 1) * chance
 
     def _count_forms(self, lattice: Lattice) -> tuple[Counter[str], dict[str, float]]:
         """How often each form was read, also as part of a word, and how many of those readings seem right."""
@@ -214,4 +233,4 @@ class Profile:
             cost, confusions = self.channel.price(misread, printed)
             return prior + self.read[misread.lower()] * max(cost + confusions * surcharge_at(self.noise), 0.5)
 
-        return all_were(text, read) < all_were(read, text)
+        return (read.lower(), text.lower()) in self._echoes or all_were(text, read) < all_were(read, text)

@@ -65,7 +65,7 @@ class Scorer:
         self.counts = counts
         self.lone_marks = lone_mark_costs(units)
         self._trusted: Mapping[str, float] = {}
-        self._per_occurrence = _DOCUMENT_SHARE / (counts.total() + _DOCUMENT_PADDING)
+        self.per_occurrence = _DOCUMENT_SHARE / (counts.total() + _DOCUMENT_PADDING)
         self._form_counts: Counter[str] = Counter()
         self._readings: dict[str, Reading] = {}
         self._originals: dict[str, Reading] = {}
@@ -181,7 +181,8 @@ class Scorer:
             if old in text:
                 frequency = max(frequency, self.frequency(self.lexicon.word(text.replace(old, new))))
         if trusted := self._trusted.get(word.form):
-            frequency += self._per_occurrence * (trusted - is_original * trusted / self._form_counts[word.form])
+            own = trusted / max(self._form_counts[word.form], 1) if is_original else 0.0
+            frequency += self.per_occurrence * (trusted - own)
         inside, start = word.shares
         inside = extra - math.log(inside * frequency + word.novel + 1e-280)
         start = extra - math.log(start * frequency + word.novel * (0.1 if word.shape == LOWER else 2.0) + 1e-280)

@@ -22,7 +22,10 @@ from hybridocr.training.pairs import Pair
 _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
 _REDUCED_EVERY = 7
 _FEWEST_ROWS, _MOST_ROUNDS = 400, 190
+_ROWS_TO_TAKE_OVER = 10_000
+_ROUNDS_IF_SYNTHETIC = 20  # more would undo what real pairs taught
 _SAMPLED_WEIGHT = 0.5
+_LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
 )
@@ -62,8 +65,8 @@ def make_rows(model: Model, pairs: Sequence[Pair]) -> list[Rows]:
     return rows
 
 
-def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, seed: int) -> None:
-    """Adds trees to those of the starting model, so that a small training set only refines it."""
+def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, seed: int, *, real: bool) -> bool:
+    """Adds trees to those of the starting model. Says whether there were `real` pairs enough to take over from it."""
     lightgbm = _import_lightgbm()
     features, labels = np.concatenate([part.features for part in rows]), np.concatenate([part.labels for part in rows])
     weights = np.concatenate([np.full(len(part.labels), _SAMPLED_WEIGHT if part.sampled else 1.0) for part in rows])
@@ -76,10 +79,14 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
             f"The training data gives only {len(labels)} doubtful words to learn from. "
             "Give more, or leave out --from-scratch to build on the built-in model."
         )
+    takes_over = real and start is not None and len(labels) >= _ROWS_TO_TAKE_OVER
+    rounds = min(int(len(labels) ** 0.5 * (0.3 if start and len(labels) < 5000 else 0.7)), _MOST_ROUNDS)
+    if start and not real:
+        rounds = min(rounds, _ROUNDS_IF_SYNTHETIC)
     for name, wanted in zip(GATES, (RIGHT, HARMFUL), strict=True):
         text = read_packed(start.paths.config(name)) if start else None
         if enough:
-            earlier = lightgbm.Booster(model_str=text) if text else None
+            earlier = lightgbm.Booster(model_str=_halved(text) if takes_over else text) if text else None
             names = earlier.feature_name() if earlier else list(FEATURES)
             columns = features[:, [FEATURES.index(feature) for feature in names]]
             data = lightgbm.Dataset(columns, labels == wanted, weight=weights, feature_name=names)
@@ -100,9 +107,14 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
                 "seed": seed,
                 "verbose": -1,
             }
-            rounds = min(int(len(labels) ** 0.5 * (0.3 if earlier and len(labels) < 5000 else 0.7)), _MOST_ROUNDS)
             text = _compact(lightgbm.train(settings, data, rounds, init_model=earlier).model_to_string())
         write_packed(paths.config(name), text or "")
+    return takes_over
+
+
+def _halved(text: str) -> str:
+    """Trees whose word counts for half. They were sure of another kind of text."""
+    return _LEAVES.sub(lambda line: " ".join(str(float(value) / 2) for value in line[0].split()), _compact(text))
 
 
 def _compact(text: str) -> str:

@@ -34,6 +34,11 @@ class Pair:
     def words(self) -> int:
         return len(self.truth.split())
 
+    @property
+    def is_made(self) -> bool:
+        """From clean text, and so no sample of a real collection."""
+        return self.sampled or self.synthetic or self.drawn_from_text
+
 
 def opcodes(old: Sequence[str], new: Sequence[str]) -> list[tuple[str, int, int, int, int]]:
     # With a hint rapidfuzz searches a band, so a book takes a second.

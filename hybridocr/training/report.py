@@ -40,7 +40,7 @@ class Report:
 
 
 def compare(pairs: Sequence[Pair], new: Model, base: Model | None) -> Report:
-    synthetic = all(pair.sampled or pair.synthetic or pair.drawn_from_text for pair in pairs)
+    synthetic = all(pair.is_made for pair in pairs)
     return Report(_measure(new, pairs), _measure(base, pairs) if base else None, synthetic)
 
 

@@ -70,11 +70,13 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
     held_back = hold_back(folds[0].pairs, sum(pair.words for pair in pairs))
     sampled = list(noisy_pairs(passages, NoiseEngine(model.confusions), choose))
     rows = _gate_rows(folds, sampled, plan.jobs)
-    train_gates(rows, draft.paths, plan.base or plan.lender, plan.seed)
+    real = not all(pair.is_made for pair in pairs)
+    if train_gates(rows, draft.paths, plan.base or plan.lender, plan.seed, real=real):
+        draft.manifest.specialised = folds[0].draft.manifest.specialised = True
 
     notify("Measuring on the data that was held back.")
     folds[0].draft.use_gates(draft.paths)
-    return draft, compare(held_back, open_model(folds[0].draft.paths), plan.base)
+    return draft, compare(held_back, folds[0].draft.save(), plan.base)
 
 
 def add_clean_text(
