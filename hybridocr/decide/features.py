@@ -4,6 +4,7 @@ A stored gate finds its features by name: add new ones, but never change what an
 """
 
 import math
+import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
 
@@ -20,6 +21,7 @@ from hybridocr.tokens import ORDINARY_MARKS, QUOTES, is_word, without_accents
 _WIDEST_MARGIN, _WIDEST_FOR_WORDS, _MOST_RIVALS = 6.0, 4.0, 3
 _NO_SMT, _FAR = -20.0, 400
 _NAMED_BY_USER = 3.0
+_VOWELS = re.compile(r"(?:ij|[aeiou])+")
 
 _OF_A_TEXT = (
     "length", "words", "prior", "frequency", "typical", "web", "valid", "documents", "formed", "characters", "shape",
@@ -29,7 +31,7 @@ _OF_A_PAIR = (
     "distance", "relative_distance", "length_change", "only_case", "only_accents", "only_marks", "respells",
     "same_first", "same_last", "prior_gain", "frequency_gain", "characters_gain", "trusted_gain", "least_support",
     "most_support", "support_rate", "least_printed", "surprise", "changed_length", "times_meant",
-    "times_right", "share_meant", "share_misread",
+    "times_right", "share_meant", "share_misread", "shifts_vowels",
 )  # fmt: skip
 _OF_A_PLACE = (
     "margin", "posterior", "kept", "original_margin", "rival_margin", "rank", "general_cost", "cost", "confusions",
@@ -91,6 +93,14 @@ def _mark_class(text: str) -> int:
         if text[0] in members:
             return number
     return 11
+
+
+def _shifts_vowels(read: str, text: str) -> bool:
+    """As a dialect does: only vowels differ, and not just one lone vowel for another."""
+    if _VOWELS.sub("a", read) != _VOWELS.sub("a", text):
+        return False
+    groups = zip(_VOWELS.findall(read), _VOWELS.findall(text), strict=True)
+    return any(old != new and len(old + new) > 2 for old, new in groups)
 
 
 def _prior(reading: Reading) -> float:
@@ -278,4 +288,5 @@ class _Describer:
             right,
             meant.get(text, 0.0) / (right + misread + 1),
             (misread + 0.1) / (right + misread + 1),
+            _shifts_vowels(read, text),
         )

@@ -30,7 +30,7 @@ _GARBLED_NATS = 3.0
 _UNSEEN_PRINTINGS = 12
 _FAINTEST_EVIDENCE = 0.2
 _SURCHARGES = -1.6, 2.6
-_A_HABIT, _LIKELY_ECHO = 6, 0.5
+_A_HABIT, _LIKELY_ECHO = 4, 0.5
 
 
 def surcharge_at(noise: float) -> float:

@@ -18,6 +18,7 @@ _SCRAP_LETTERS = "iltreansI"
 _LINE_END_HYPHEN = re.compile(r"-(?=\n)")
 _UNSEEN_RATE, _SPACING_RATE = 0.002, 0.004
 _STRETCH = 60
+_VOWELS, _WORN_VOWEL_SHARE = frozenset("aeiou"), 0.35  # worn type closes one vowel into another
 
 
 class NoiseEngine:
@@ -83,6 +84,9 @@ class _Habits:
         pooled = [(printed, read) for printed, reads in rates.items() for read in reads if printed.isalpha()]
         weights = [rates[printed][read] ** 0.5 for printed, read in pooled]
         self._favourites = choose.choices(pooled, weights, k=choose.randint(0, 12)) if pooled else []
+        vowels = [pair for pair in pooled if _VOWELS.issuperset(pair)]
+        if vowels and choose.random() < _WORN_VOWEL_SHARE:
+            self._favourites += choose.choices(vowels, [rates[printed][read] ** 0.5 for printed, read in vowels])
         self._options: dict[str, tuple[list[tuple[str, str]], list[float]]] = {}
         self._own: dict[str, dict[str, float]] = {}
 

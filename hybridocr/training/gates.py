@@ -21,10 +21,10 @@ from hybridocr.training.pairs import Pair
 # The gate must also judge without some stages, so every so many documents it is shown the same text without them.
 _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
 _REDUCED_EVERY = 7
-_FEWEST_ROWS, _MOST_ROUNDS = 400, 190
+_FEWEST_ROWS, _MOST_ROUNDS, _MOST_MORE_ROUNDS = 400, 280, 220
 _ROWS_TO_TAKE_OVER = 10_000
 _ROUNDS_IF_SYNTHETIC = 20  # more would undo what real pairs taught
-_SAMPLED_WEIGHT = 0.5
+_SAMPLED_WEIGHT = 0.35
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
@@ -80,9 +80,8 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
             "Give more, or leave out --from-scratch to build on the built-in model."
         )
     takes_over = real and start is not None and len(labels) >= _ROWS_TO_TAKE_OVER
-    rounds = min(int(len(labels) ** 0.5 * (0.3 if start and len(labels) < 5000 else 0.7)), _MOST_ROUNDS)
-    if start and not real:
-        rounds = min(rounds, _ROUNDS_IF_SYNTHETIC)
+    most = _MOST_ROUNDS if start is None else _MOST_MORE_ROUNDS if real else _ROUNDS_IF_SYNTHETIC
+    rounds = min(int(len(labels) ** 0.5 * (0.3 if start and len(labels) < 5000 else 0.9)), most)
     for name, wanted in zip(GATES, (RIGHT, HARMFUL), strict=True):
         text = read_packed(start.paths.config(name)) if start else None
         if enough:
@@ -94,10 +93,12 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
             settings = {
                 "monotone_constraints": [direction * _FAVOURS.get(feature, 0) for feature in names],
                 "objective": "binary",
-                "learning_rate": 0.08 if earlier else 0.11,
+                "learning_rate": 0.075,
                 "num_leaves": 48 if len(labels) > 20_000 else 12,
                 "min_data_in_leaf": 40,
                 "feature_fraction": 0.35,
+                "bagging_fraction": 0.7,
+                "bagging_freq": 1,
                 "lambda_l2": 10.0,
                 "max_bin": 63,
                 "use_missing": False,

@@ -10,15 +10,18 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from hybridocr.synth.noise import NoiseEngine
 from hybridocr.training.corpus import running_text
+from hybridocr.training.dialect import in_dialect
 from hybridocr.training.pairs import Pair
 
 _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
 _CLEAN_SHARE, _REFLOWED_SHARE = 0.25, 0.2
+_DIALECT_SHARE, _CLEAN_IF_DIALECT, _LONGEST_IN_DIALECT = 0.17, 0.6, 2500
 # Of text in free spelling, in which any string may be a word, a little is enough.
 _REGULAR, _IRREGULAR_SHARE = 0.9, 0.12
 _GLUED = re.compile(r"[a-z]{3}[A-Z]")
 _WORD = re.compile(r"[^\W\d_]+")
 _LEAST_NOISE, _MOST_NOISE = 0.003, 0.13
+_MOST_IN_DIALECT = 0.012  # in worse OCR, a shifted vowel is far more often misread than meant
 _NEWSPAPER_NOISE, _RULED_SHARE, _UPRIGHT = 0.015, 0.4, "|||IIIi1lj!"
 _SENTENCE_START = re.compile(r"(?<=[.!?] )\W?[A-Z]")
 _SYLLABLE = re.compile(
@@ -45,8 +48,11 @@ def draw_passages(text: str, words: float, frequencies: Mapping[str, float], cho
 
 def noisy_pairs(passages: Sequence[str], engine: NoiseEngine, choose: random.Random) -> Iterator[Pair]:
     for number, passage in enumerate(passages):
-        clean = choose.random() < _CLEAN_SHARE
-        cer = 0.0 if clean else math.exp(choose.uniform(math.log(_LEAST_NOISE), math.log(_MOST_NOISE)))
+        is_dialect = len(passage) < _LONGEST_IN_DIALECT and choose.random() < _DIALECT_SHARE
+        passage = in_dialect(passage, choose) if is_dialect else passage
+        clean = choose.random() < (_CLEAN_IF_DIALECT if is_dialect else _CLEAN_SHARE)
+        most = _MOST_IN_DIALECT if is_dialect else _MOST_NOISE
+        cer = 0.0 if clean else math.exp(choose.uniform(math.log(_LEAST_NOISE), math.log(most)))
         cer *= min(1.0, 6000 / len(passage)) ** 0.7  # a long text is a book, and books are printed well
         cer = max(cer, 1.2 / len(passage)) if cer else 0.0
         page = _in_lines(passage, choose.randint(38, 72)) if choose.random() < 0.6 else passage

@@ -1,3 +1,5 @@
+import random
+
 from rapidfuzz.distance import Levenshtein
 from support import ROOT
 
@@ -7,6 +9,7 @@ from hybridocr.lexicon.language import Language
 from hybridocr.rules.units import Units
 from hybridocr.synth.noise import NoiseEngine
 from hybridocr.training.corpus import Corpus
+from hybridocr.training.dialect import in_dialect
 from hybridocr.training.labels import HARMFUL, NEITHER, RIGHT, label
 from hybridocr.training.pairs import Pair, chunks
 from hybridocr.training.report import Report
@@ -41,6 +44,13 @@ def test_text_that_tests_the_gate_is_withheld_from_the_counts():
     assert drawn == [True, False]
     assert "trilvaren" not in counts
     assert "huis" in counts
+
+
+def test_a_made_up_dialect_shifts_vowels_and_spells_each_word_one_way():
+    line = "De boeren staan daar buiten in de wijde weiden"
+    spoken = [in_dialect(f"{line} {line}", random.Random(seed)).split() for seed in range(20)]
+    assert all(words[:9] == words[9:] for words in spoken)
+    assert sum(words[:9] != line.split() for words in spoken) > 10
 
 
 def test_noise_follows_its_rate_and_its_seed():

@@ -1,0 +1,45 @@
+"""Makes up a dialect, to show the gate that odd words which follow a sound law were printed so."""
+
+import random
+import re
+from functools import cache
+
+_WORD, _SENTENCE = re.compile(r"[^\W\d_]+"), re.compile(r"[^.!?]+")
+_VOWELS, _VOWEL_GROUP = "aeiou", re.compile(r"(?:ij|[aeiou])+")
+_MOST_LAWS, _CLIPPING_SHARE, _QUOTED_SHARE = 4, 0.4, 0.5
+
+
+def in_dialect(text: str, choose: random.Random) -> str:
+    """Some vowels shift, and a final consonant may drop. Each word is always spelled the same way."""
+    groups = _VOWEL_GROUP.findall(text)
+    finals = [word[-1] for word in _WORD.findall(text) if len(word) > 3 and word[-1] not in _VOWELS]
+    if not groups or not finals:
+        return text
+    shifting = choose.choices(groups, [len(group) ** 3 for group in groups], k=choose.randint(1, _MOST_LAWS))
+    laws = {group: _shifted(group, choose) for group in shifting}
+    clipped = choose.choice(finals) if choose.random() < _CLIPPING_SHARE else ""
+    reach = choose.uniform(0.6, 1)
+
+    @cache
+    def spoken(word: str) -> str:
+        def shift(group: re.Match[str]) -> str:
+            # A single vowel is in so many words that a law for it holds only in some.
+            applies = choose.random() < (reach if len(group[0]) > 1 else reach / 3)
+            return laws.get(group[0], group[0]) if applies else group[0]
+
+        word = _VOWEL_GROUP.sub(shift, word)
+        return word.removesuffix(clipped) if len(word) > 3 and choose.random() < reach else word
+
+    share = choose.choice([_QUOTED_SHARE, 1])
+    return _SENTENCE.sub(
+        lambda sentence: (
+            _WORD.sub(lambda word: spoken(word[0]), sentence[0]) if choose.random() < share else sentence[0]
+        ),
+        text,
+    )
+
+
+def _shifted(group: str, choose: random.Random) -> str:
+    """One vowel for another is how engines misread, so a single vowel only gains a second."""
+    one, other = choose.choices(_VOWELS, k=2)
+    return choose.choice([one + group[-1], group[0] + one, *([one + other, one] if len(group) > 1 else [])])
