@@ -33,7 +33,10 @@ _MOST_TELLING = 2
 _RARE = 1e-6
 # A first reading of such text is too poor to learn all its confusions from.
 _VERY_NOISY = 0.12
-_QUICK, _THOROUGH, _FOR_OWN_WORDS = Effort(8, 7.0, 2, 3.0), Effort(128, 13.0, 6, 3.5), Effort(16, 9.0, 3, 8.0)
+_QUICK, _THOROUGH, _FOR_OWN_WORDS = Effort(8, 7.0, 2, 3.0), Effort(128, 13.0, 6, 3.5), Effort(16, 9.0, 5, 8.0)
+
+# A few sentences take no time to search.
+_FEW_UNITS, _WIDE = 100, Effort(256, 16.0, 6, 3.5)
 
 
 @dataclass
@@ -67,7 +70,7 @@ def gather_evidence(
     waiting = words.among_common_words if options.runs("profile") else False
     candidates += words.search(channel, np.where(waiting, -np.inf, slack), surcharge, _QUICK)
     if scorer.users.probabilities:
-        candidates += words.search(channel, slack, surcharge, _QUICK, scorer.users)
+        candidates += words.search(channel, slack, surcharge, _FOR_OWN_WORDS, scorer.users)
     candidates += words.translate(channel, surcharge, hopeless + 1)
     if options.runs("punctuation"):
         candidates += Marks(units, scorer, channel, surcharge).candidates(hopeless)
@@ -132,7 +135,7 @@ def _look_again(
     behind[list(lattice.original_margins)] = list(lattice.original_margins.values())
     slack = slack + _MORE_SLACK * (~words.listed | (surcharges < 0)) - _BEHIND * behind
     slack -= _LESS_IF_QUIET * (words.listed & (surcharges > _QUIET))
-    yield from words.search(profile.channel, slack, surcharges, _THOROUGH)
+    yield from words.search(profile.channel, slack, surcharges, _THOROUGH if len(units) > _FEW_UNITS else _WIDE)
     word = scorer.lexicon.word
     is_common = units.where(lambda text: len(text) < 3 or (word(text).listed and word(text).typical > _RARE))
     is_sound = units.where(lambda text: word(text).shape == LOWER and word(text).accepted)

@@ -25,7 +25,7 @@ from hybridocr.tokens import DASHES, ORDINARY_MARKS, TOKEN, code_points, is_word
 _GARBLED, _NOISY = -1.0, 0.7
 # A word that fits its context has little to fear from another: its slack shrinks by this share of its gain.
 _FIT_SHARE, _LEAST_SLACK = 0.7, 1.5
-_DEAREST_MARK = 9.0
+_DEAREST_MARK, _SELDOM = 9.0, 0.15
 _RARE, _COMMON = 3e-6, 1e-5
 _OPENERS, _CLOSERS = '„“‘"(', ORDINARY_MARKS + '”")'
 
@@ -122,6 +122,7 @@ class Words:
             for read in self._units.counts
             for text in misreads.meant.get(read, ())
             if (cost := misreads.cost(read, text)) < channel.price(read, text)[0] or any(map(str.isdigit, read + text))
+            if is_searchable(read) or text.replace(" ", "") != read  # how a sum is spaced is the printer's choice
         )
         return self._everywhere(guesses, surcharge, hopeless)
 
@@ -144,7 +145,7 @@ class Words:
         text = self._spelling.styled(read, guess)
         if text is None or (first, last, text) in self._have:
             return None
-        if " " in read and not self._may_join(first, last, text):
+        if (" " in read and not self._may_join(first, last, text)) or self._adds_odd_capital(first, read, text):
             return None
         self._have.add((first, last, text))
         smt_score = self._translations[read].get(guess) if read in self._translations else None
@@ -172,6 +173,12 @@ class Words:
         for head, tail, cost in breaks:
             previous, count = head, min(count + 1, BRIDGES - 1) if head == previous else 0
             ends[head, count], costs[head, count] = tail, cost
+
+    def _adds_odd_capital(self, at: int, read: str, text: str) -> bool:
+        """Inside a sentence, to a word that seldom has one."""
+        if not (at and read[0].islower() and text[0].isupper() and self._units.is_word[at - 1]):
+            return False
+        return self._units.gaps[at] != BLOCK and self._word(text).listed and self._word(text).capitals < _SELDOM
 
     def _may_join(self, first: int, last: int, text: str) -> bool:
         units = self._units

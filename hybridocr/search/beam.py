@@ -32,6 +32,7 @@ _HYPOTHESIS = np.dtype(
         ("depth", "i1"),  # counts up from below zero in a compound's later parts
         ("unread", "i1"),  # letters spelled since a character was consumed
         ("confusions", "i1"),
+        ("is_part", "?"),  # a later one of a compound
     ],
     align=True,
 )

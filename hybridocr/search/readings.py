@@ -89,7 +89,7 @@ def _begin(beam: Beam, known: Knowledge, number: int, at: int, length: int, cost
     new = beam.pool[index]
     new.hash, new.cost, new.misreading, new.node, new.back, new.letter = number + 1 << 40, cost, 0.0, 0, -1, 0
     new.unit, new.read_to, new.opening, new.previous = number, 0, NO_WORD, previous
-    new.case, new.depth, new.unread, new.confusions = FRESH, 0, 0, 0
+    new.case, new.depth, new.unread, new.confusions, new.is_part = FRESH, 0, 0, 0, False
     push_ahead(beam, index, at % POSITIONS, cost + known.words.by_length[0, min(length, LENGTHS - 1)] * LENGTH_STEP)
 
 

@@ -20,6 +20,7 @@ _SEPARATORS, _SEPARATOR_COSTS = (ord(" "), ord("-"), _APOSTROPHE), (0.0, 3.0, 3.
 _MARK_COST, _INNER_MARK_COST = 3.0, 5.0
 _FINAL_MARKS, _DEAREST_FINAL_MARK = (ord("!"), ord(","), ord("."), ord("?")), 7.5
 _COMPOUND_COST, _SHORTEST_PART = 2.0, 4
+_CHEAPEST_PART = 9.0  # the commonest words do not compound: two of them are a run-on
 _RAREST = 6e-9
 _CHEAPEST = 0.5
 _MOST_LOST = 2
@@ -208,7 +209,7 @@ def _part(beam: Beam, known: Knowledge, text: np.ndarray, place: Place, this: in
             beam.pool[new].unread = _MOST_LOST
             push(beam, new, here, beam.pool[new].cost + start_here)
     if known.compounds and old.depth >= _SHORTEST_PART and place.reach - at >= _SHORTEST_PART:
-        cost = closed + 1 + _COMPOUND_COST
+        cost = max(closed + 1, old.cost + _CHEAPEST_PART) + _COMPOUND_COST
         if cost + start_here < bound_here and _has_room(beam, here):
             push(beam, _next_part(beam, this, _ZERO, cost), here, cost + start_here)
         if code == ord("s") and cost + start < bound:
@@ -222,10 +223,11 @@ def _close(beam: Beam, known: Knowledge, this: int, node: int, letter: int, more
     row, frequency = words.rows[node], _RAREST
     for source in range(len(known.weights)):
         frequency += known.weights[source] * words.frequencies[row, source]
-    cost = old.cost + more - math.log(frequency) - gain(known.bigrams, old.previous, words.ids[row])
+    own = max(-math.log(frequency), _CHEAPEST_PART * old.is_part)
+    cost = old.cost + more + own - gain(known.bigrams, old.previous, words.ids[row])
     index = follow(beam, this, letter, _ZERO, cost, price)
     new = beam.pool[index]
-    new.case, new.previous = FRESH, words.ids[row]
+    new.case, new.previous, new.is_part = FRESH, words.ids[row], False
     if new.opening == NO_WORD:
         new.opening = words.ids[row]
     return index
@@ -236,7 +238,7 @@ def _next_part(beam: Beam, this: int, link: int, cost: float) -> int:
     index = follow(beam, this, link, _ZERO, cost, 0.0)
     new = beam.pool[index]
     new.case = _CAPITALS if new.case == _CAPITALS else _IN_COMPOUND
-    new.depth, new.unread = 1 - _SHORTEST_PART, 0 if link else _MOST_LOST
+    new.depth, new.unread, new.is_part = 1 - _SHORTEST_PART, 0 if link else _MOST_LOST, True
     return index
 
 

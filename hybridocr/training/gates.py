@@ -73,7 +73,7 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
     # A few books have many rows each. Blurring what is the same throughout a book keeps the trees from learning books.
     columns_to_blur = [FEATURES.index(feature) for feature in _BLURRED]
     features[:, columns_to_blur] *= np.random.default_rng(seed).lognormal(0, 0.35, (len(labels), len(_BLURRED)))
-    enough = len(labels) >= _FEWEST_ROWS and {RIGHT, HARMFUL} <= set(labels.tolist())
+    enough = len(labels) >= _FEWEST_ROWS and 0 < np.count_nonzero(labels == RIGHT) < len(labels)
     if not (enough or start):
         raise HybridOCRError(
             f"The training data gives only {len(labels)} doubtful words to learn from. "

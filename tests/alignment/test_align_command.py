@@ -30,7 +30,7 @@ def test_writes_a_pair_a_line_and_reports_it(tmp_path):
     assert "kept 14 of 14 sentences" in result.stderr
     assert len(lines(tmp_path / "ocr/page.txt")) == len(lines(tmp_path / "gt/page.txt")) == 14
     assert lines(tmp_path / "index.tsv")[1].startswith("page\t14\t14\t0\t0")
-    assert "Name a new folder" in align(OCR, EDITION, tmp_path).stderr
+    assert "a new or empty folder" in align(OCR, EDITION, tmp_path).stderr
 
 
 def test_a_folder_of_pages_is_one_book_in_the_order_of_its_numbers(tmp_path):

@@ -117,7 +117,7 @@ def test_text_without_sentences_leaves_no_folder(tmp_path):
 
 def test_a_folder_with_files_is_left_alone(tmp_path):
     (tmp_path / "mine.txt").write_text("mine")
-    assert "Name a new folder" in synth(tmp_path).stderr
+    assert "a new or empty folder" in synth(tmp_path).stderr
     assert [file.name for file in tmp_path.iterdir()] == ["mine.txt"]
 
 

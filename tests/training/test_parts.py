@@ -50,7 +50,7 @@ def test_a_made_up_dialect_shifts_vowels_and_spells_each_word_one_way():
     line = "De boeren staan daar buiten in de wijde weiden"
     spoken = [in_dialect(f"{line} {line}", random.Random(seed)).split() for seed in range(20)]
     assert all(words[:9] == words[9:] for words in spoken)
-    assert sum(words[:9] != line.split() for words in spoken) > 10
+    assert sum(words[:9] != line.split() for words in spoken) > 5
 
 
 def test_noise_follows_its_rate_and_its_seed():

@@ -72,7 +72,8 @@ def test_a_model_of_format_1_corrects_and_trains_on(collection, tmp_path):
     # Release 0.1.0 trained it on this collection.
     released, read = ROOT / "tests" / "training" / "format-1", "De baxker xocht een zax xoren op de marxt."
     assert hybridocr.correct(read, "xx", model=released) == "De bakker kocht een zak koren op de markt."
-    result = train("--model", released, "--ocr", collection / "ocr", "--gt", collection / "gt", "-o", tmp_path / "new")
+    pairs = "--ocr", collection / "ocr", "--gt", collection / "gt"
+    result = train("--lang", "xx", "--model", released, *pairs, "-o", tmp_path / "new")
     assert result.exit_code == 0, result.output
     assert hybridocr.correct(read, "xx", model=tmp_path / "new") == "De bakker kocht een zak koren op de markt."
 
