@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from itertools import count
 from pathlib import Path
 
@@ -65,7 +66,10 @@ def main(data: Path, peers: list[str], scratch: Path) -> None:
         for peer in peers:
             output = subprocess.check_output([*shlex.split(peer), name[:2], folder, scratch / "peer"], text=True)
             print(f"| {name}, {peer.split()[-1]} | {float(output.split()[-1]):,.0f} | | |", flush=True)
-    for name, file in long_texts(data, scratch).items():
+    # In another process, since a child's peak memory starts at its parent's.
+    with ProcessPoolExecutor(1) as pool:
+        files = pool.submit(long_texts, data, scratch).result()
+    for name, file in files.items():
         report(name, "nl", file, scratch)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from hybridocr.builtin_files import BUILT_IN
 from hybridocr.cache import digest
+from hybridocr.compiled import do_without_blas
 from hybridocr.errors import HybridOCRError, require_known_format
 from hybridocr.lexicon.detect import known_languages
 from hybridocr.lexicon.index import load_index
@@ -80,6 +81,7 @@ class Model:
 
     @cached_property
     def for_small_machines(self) -> "Model":
+        do_without_blas()
         return Model(self.paths, self.manifest if self.is_trained else None, small=True)
 
     @cached_property

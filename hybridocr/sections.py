@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from hybridocr.document import Document
 
-LONGEST_SECTION, _LONGEST_IF_SHORT = 300_000, 40_000
+LONGEST_SECTION, _LONGEST_IF_SHORT = 300_000, 20_000
 # In order of preference: between paragraphs, sentences, words.
 _BOUNDARIES = (re.compile(r"[.!?”’\"](?=\r?\n\r?\n[^\W\d])"), re.compile(r"\w\w[.!?](?= \w)"), re.compile(r"\w(?=\s)"))
 _SEARCH = 20_000
