@@ -15,13 +15,14 @@ from hybridocr.model import Model
 from hybridocr.rules.units import ATTACHED, SPACE, Units
 
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
-_THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 1.7), "high": (0.7, 10.0), "highest": (0.93, 40.0)}
+_THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 1.7), "high": (0.7, 6.0), "highest": (0.9, 20.0)}
 # Garbage may give way to a fair guess. A word, name, number or stop does so only to a good one, and so for a deletion.
 _HARM_IF_MEANT = 0.25
 # A wrong guess does harm even in the place of a misread, for it hides that misread.
 _WRONG_GUESS, _WRONG_NAME, _WRONG_NUMBER = 0.25, 1.0, 1.5
 _MOSTLY_GARBAGE = 0.1, 0.14  # the noise at which no reader trusts a word anyway
 _IF_SPECIALISED = 0.4
+_DOUBT_OF_A_WORD = 4.0  # lets near certainty repair an unlisted word under any caution
 _PRONOUNCEABLE = -3.0  # nats a character
 _WORTH_A_LOOK = 0.12
 _ODDS_IN_CLEAN_TEXT = 1.7
@@ -54,15 +55,17 @@ def _least_harm(rows: np.ndarray, right: np.ndarray) -> np.ndarray:
     is_title = column["old_shape"] == TITLE
     is_pronounceable = (column["old_characters"] > _PRONOUNCEABLE) & (is_plain | is_title)
     is_variant = (column["new_trusted"] >= 2) & (column["new_typical"] < -12)  # of a name that the document has often
-    is_word = (column["old_valid"] == 1) | (is_plain & (length == 1)) | (is_pronounceable & ~is_variant)
+    is_listed = (column["old_valid"] == 1) | (is_plain & (length == 1))
+    is_word = is_listed | (is_pronounceable & ~is_variant)
     is_deleted = (column["new_length"] == 0) & (mark_class == 0)
     is_number = (2 * digits >= length) | ((digits > 0) & (length <= 3))
-    is_meant = is_word | is_number | is_deleted | ((mark_class >= 2) & (mark_class <= 5))
+    is_meant = is_listed | is_number | is_deleted | ((mark_class >= 2) & (mark_class <= 5))
     changes_letters = (column["only_marks"] == 0) & (column["only_case"] == 0)
     is_name = is_word & is_title & (length > 1) & (column["position"] != START) & changes_letters
     any_guess = np.interp(column["noise"], _MOSTLY_GARBAGE, (_WRONG_GUESS, 0))
     if_wrong = np.select([is_number & changes_letters, is_name], [_WRONG_NUMBER, _WRONG_NAME], any_guess)
-    return np.maximum(_HARM_IF_MEANT * is_meant, if_wrong * (1 - right))
+    unless_certain = np.minimum(_HARM_IF_MEANT, _DOUBT_OF_A_WORD * (1 - right))
+    return np.maximum(np.select([is_meant, is_word], [_HARM_IF_MEANT, unless_certain]), if_wrong * (1 - right))
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:
