@@ -1,5 +1,6 @@
 """The `hybridocr` command. Each subcommand is the `command` of the module of its name, imported on first use."""
 
+import atexit
 import gc
 import importlib
 from typing import Any
@@ -40,3 +41,4 @@ def main() -> None:
     """Correct OCR errors without making the text worse."""
     # The cascade fills its caches with millions of objects, and each collection of cycles would walk them all.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)

@@ -21,7 +21,7 @@ from hybridocr.tokens import code_points, from_code_points
 from hybridocr.trie import build_trie, fits_trie
 
 _LOG_FLOOR = _UNKNOWN_SCORE = -100.0
-_CACHED = 50_000
+_CACHED = 20_000
 _HYPOTHESIS = np.dtype([("score", "f8"), ("hash", "i8"), ("back", "i4"), ("option", "i4")])
 
 
