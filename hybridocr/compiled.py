@@ -8,13 +8,14 @@ from typing import Any, cast
 import numpy as np
 from numba import njit
 
-kernel = njit(cache=True, _nrt=False, error_model="numpy", fastmath={"nnan"})
-# For a small function that takes many arrays: passing them would cost more than its work.
-inlined = njit(
-    _nrt=False, error_model="numpy", fastmath={"nnan"}, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
+_LEAN: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan"}}
+_UNWRAPPED = _LEAN | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+kernel = njit(cache=True, **_LEAN)
 # For a function that only kernels call. Leaving out its wrappers shortens the first run.
-inner = njit(_nrt=False, error_model="numpy", fastmath={"nnan"}, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inner = njit(**_UNWRAPPED)
+# For a small one that takes many arrays: passing them would cost more than its work.
+inlined = njit(forceinline=True, **_UNWRAPPED)
 
 # Numba compiles a function anew for each width of number that it is given, so arguments are widened first.
 int64 = cast(Callable[[Any], int], np.int64)

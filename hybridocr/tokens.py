@@ -15,6 +15,7 @@ HYPHENS = "-‐‑¬⸗\u00ad"
 SENTENCE_ENDS = ".!?"
 ORDINARY_MARKS = ".,;:!?"
 NUMBER = "<number>"
+VOWEL_GROUP = re.compile(r"(?:ij|[aeiou])+")
 
 # A word begins and ends with a letter or digit. Marks inside belong to it, but dashes and ellipses part it.
 _LETTERS = r"[\p{L}\p{N}\p{Co}][\p{L}\p{N}\p{M}\p{Co}]*+"

@@ -26,19 +26,14 @@ class Trie:
         self._first = arrays["first"].data
         self._rows = arrays["rows"].data
 
-    def walk(self, text: str, node: int = 0) -> int:
-        """The node that the text leads to, or -1."""
-        find, first = self._find, self._first
-        for character in text:
+    def row(self, word: str) -> int:
+        """The word's index in the list that the trie was built from, or -1."""
+        find, first, node = self._find, self._first, 0
+        for character in word:
             node = find(character, first[node], first[node + 1])
             if node < 0:
-                break
-        return node
-
-    def row(self, word: str, node: int = 0) -> int:
-        """The word's index in the list that the trie was built from, or -1."""
-        node = self.walk(word, node)
-        return self._rows[node] if node >= 0 else -1
+                return -1
+        return self._rows[node]
 
     def prefixes(self, text: str) -> list[tuple[int, int]]:
         """Length and row of each word that begins the text."""

@@ -4,7 +4,6 @@ A stored gate finds its features by name: add new ones, but never change what an
 """
 
 import math
-import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
 
@@ -14,14 +13,13 @@ from rapidfuzz.distance import Levenshtein
 from hybridocr.decide.candidates import Candidate
 from hybridocr.decide.evidence import Evidence
 from hybridocr.decide.profile import changed_part
-from hybridocr.decide.scorer import Context, Reading
+from hybridocr.decide.scorer import Context, Reading, cost_alone
 from hybridocr.lexicon.lexicon import CASELESS
-from hybridocr.tokens import ORDINARY_MARKS, QUOTES, is_word, without_accents
+from hybridocr.tokens import ORDINARY_MARKS, QUOTES, VOWEL_GROUP, is_word, without_accents
 
 _WIDEST_MARGIN, _WIDEST_FOR_WORDS, _MOST_RIVALS = 6.0, 4.0, 3
 _NO_SMT, _FAR = -20.0, 400
 _NAMED_BY_USER = 3.0
-_VOWELS = re.compile(r"(?:ij|[aeiou])+")
 
 _OF_A_TEXT = (
     "length", "words", "prior", "frequency", "typical", "web", "valid", "documents", "formed", "characters", "shape",
@@ -97,14 +95,10 @@ def _mark_class(text: str) -> int:
 
 def _shifts_vowels(read: str, text: str) -> bool:
     """As a dialect does: only vowels differ, and not just one lone vowel for another."""
-    if _VOWELS.sub("a", read) != _VOWELS.sub("a", text):
+    if VOWEL_GROUP.sub("a", read) != VOWEL_GROUP.sub("a", text):
         return False
-    groups = zip(_VOWELS.findall(read), _VOWELS.findall(text), strict=True)
+    groups = zip(VOWEL_GROUP.findall(read), VOWEL_GROUP.findall(text), strict=True)
     return any(old != new and len(old + new) > 2 for old, new in groups)
-
-
-def _prior(reading: Reading) -> float:
-    return sum(token.costs[2] for token in reading)
 
 
 class _Describer:
@@ -142,7 +136,7 @@ class _Describer:
         following = lattice.reading_after(last)
         old_cost, old_context = scorer.step(context, old)
         new_cost, new_context = scorer.step(context, new)
-        old_left, new_left, alone = _prior(old) - old_cost, _prior(new) - new_cost, _prior(following)
+        old_left, new_left, alone = cost_alone(old) - old_cost, cost_alone(new) - new_cost, cost_alone(following)
         old_right = alone - scorer.step(old_context, following)[0]
         new_right = alone - scorer.step(new_context, following)[0]
         before, after = units.texts[first - 1] if first else ".", units.texts[last] if last < len(units) else "."
@@ -231,7 +225,7 @@ class _Describer:
         return (
             len(text),
             len(words),
-            _prior(reading),
+            cost_alone(reading),
             _log(scorer.frequency(rarest)),
             _log(rarest.typical),
             _log(rarest.frequencies[-1] if rarest.frequencies else 0.0),

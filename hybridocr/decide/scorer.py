@@ -44,6 +44,14 @@ class Token:
 Reading = tuple[Token, ...]
 
 
+def cost_alone(reading: Reading) -> float:
+    """Out of context."""
+    cost = 0.0
+    for token in reading:
+        cost += token.costs[EITHER]
+    return cost
+
+
 class Scorer:
     def __init__(self, model: Model, units: Units, users: WordList, *, context: bool, word_formation: bool) -> None:
         counts = units.counts
@@ -112,17 +120,7 @@ class Scorer:
         return reading
 
     def prior(self, text: str) -> float:
-        """The cost of a reading out of context."""
-        cost = 0.0
-        for token in self.reading(text):
-            cost += token.costs[EITHER]
-        return cost
-
-    def prior_as_read(self, text: str) -> float:
-        cost = 0.0
-        for token in self.original(text):
-            cost += token.costs[EITHER]
-        return cost
+        return cost_alone(self.reading(text))
 
     def original(self, text: str) -> Reading:
         """The reading of a unit as it stands. It is no evidence for itself."""

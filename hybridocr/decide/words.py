@@ -8,7 +8,7 @@ import numpy as np
 from hybridocr.decide.breaks import find_breaks
 from hybridocr.decide.candidates import Candidate, is_searchable
 from hybridocr.decide.marks import is_label
-from hybridocr.decide.scorer import Scorer
+from hybridocr.decide.scorer import Scorer, cost_alone
 from hybridocr.decide.spelling import Spelling
 from hybridocr.lexicon.lexicon import CASELESS, LOWER, TITLE, Word
 from hybridocr.lexicon.wordlist import WordList
@@ -85,7 +85,7 @@ class Words:
     ) -> Iterator[Candidate]:
         """Readings that cost at most `slack` more than each unit does, in the lexicon or `among` some words."""
         units, table, scorer, lexicon = self._units, self._table, self._scorer, self._scorer.lexicon
-        costs = units.spread(map(scorer.prior_as_read, units.counts))
+        costs = units.spread(cost_alone(scorer.original(text)) for text in units.counts)
         costs[list(scorer.lone_marks)] += list(scorer.lone_marks.values())
         table["cost"] = np.where(table["is_word"], costs, np.minimum(costs, _DEAREST_MARK))
         table["slack"] = np.maximum(slack - _FIT_SHARE * self._fit, np.minimum(slack, _LEAST_SLACK))
@@ -100,8 +100,7 @@ class Words:
         )  # fmt: skip
         surcharges = table["surcharge"].tolist()
         for first, last, text, cost, confusions in find_readings(self._text, table, known, effort):
-            if candidate := self.candidate(first, last, text, cost, confusions):
-                candidate.cost = cost + surcharges[first] * confusions
+            if candidate := self._candidate(first, last, text, cost, confusions, surcharges[first]):
                 yield candidate
 
     def translate(self, channel: Channel, surcharge: float, hopeless: float) -> Iterator[Candidate]:
@@ -135,11 +134,13 @@ class Words:
                 hopeful[read].append((text, cost, confusions, behind))
         for at in np.flatnonzero(units.where(hopeful.__contains__) & ~self._closed).tolist():
             for text, cost, confusions, behind in hopeful[units.texts[at]]:
-                if behind < hopeless - self._fit[at] and (found := self.candidate(at, at + 1, text, cost, confusions)):
-                    found.cost = cost + surcharge * confusions
+                has_a_chance = behind < hopeless - self._fit[at]
+                if has_a_chance and (found := self._candidate(at, at + 1, text, cost, confusions, surcharge)):
                     yield found
 
-    def candidate(self, first: int, last: int, guess: str, cost: float, confusions: int) -> Candidate | None:
+    def _candidate(
+        self, first: int, last: int, guess: str, cost: float, confusions: int, surcharge: float
+    ) -> Candidate | None:
         """In the document's spelling; none if it is not allowed, or was proposed before."""
         read = self._units.joined(first, last)
         text = self._spelling.styled(read, guess)
@@ -149,7 +150,8 @@ class Words:
             return None
         self._have.add((first, last, text))
         smt_score = self._translations[read].get(guess) if read in self._translations else None
-        return Candidate(first, last, read, text, self._stage(read, text, smt_score), cost, confusions, cost, smt_score)
+        stage = self._stage(read, text, smt_score)
+        return Candidate(first, last, read, text, stage, cost, confusions, cost + surcharge * confusions, smt_score)
 
     def forget(self, but: list[Candidate]) -> None:
         """Lets any other candidate be proposed again."""

@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-import zlib
 from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.metadata import version
@@ -13,6 +12,7 @@ from numba import njit
 from hybridocr.builtin_files import BUILT_IN
 from hybridocr.cache import Arrays, cached_arrays, digest
 from hybridocr.lexicon.index import dictionary_forms
+from hybridocr.ngram.bigrams import word_id
 from hybridocr.tokens import code_points, from_code_points, plain
 
 _OTHERS = BUILT_IN / "lexicons" / "other-languages.toml"
@@ -74,7 +74,7 @@ def _passages(evidence: np.ndarray, order: np.ndarray) -> np.ndarray:
 
 
 def _hashes(words: Iterable[str]) -> np.ndarray:
-    return np.array([zlib.crc32(word.encode("utf-8", "replace")) for word in words], np.uint32)
+    return np.array(list(map(word_id, words)), np.uint32)
 
 
 def _probabilities(code: str, hashes: np.ndarray) -> np.ndarray:

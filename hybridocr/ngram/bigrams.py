@@ -21,9 +21,9 @@ _UNSEEN_GAIN = -1.0
 NO_BIGRAMS = np.zeros(0, _ENTRY)
 
 
-def word_id(key: str) -> int:
-    """Of a word's spelling-neutral form."""
-    return zlib.crc32(key.encode("utf-8", "replace"))
+def word_id(word: str) -> int:
+    """The same in every process. Bigrams go by the id of a word's spelling-neutral form."""
+    return zlib.crc32(word.encode("utf-8", "replace"))
 
 
 def load_bigrams(arpas: Sequence[Path]) -> np.ndarray:

@@ -4,14 +4,16 @@ import random
 import re
 from functools import cache
 
+from hybridocr.tokens import VOWEL_GROUP
+
 _WORD, _SENTENCE = re.compile(r"[^\W\d_]+"), re.compile(r"[^.!?]+")
-_VOWELS, _VOWEL_GROUP = "aeiou", re.compile(r"(?:ij|[aeiou])+")
+_VOWELS = "aeiou"
 _MOST_LAWS, _CLIPPING_SHARE, _QUOTED_SHARE = 4, 0.4, 0.5
 
 
 def in_dialect(text: str, choose: random.Random) -> str:
     """Some vowels shift, and a final consonant may drop. Each word is always spelled the same way."""
-    groups = _VOWEL_GROUP.findall(text)
+    groups = VOWEL_GROUP.findall(text)
     finals = [word[-1] for word in _WORD.findall(text) if len(word) > 3 and word[-1] not in _VOWELS]
     if not groups or not finals:
         return text
@@ -27,7 +29,7 @@ def in_dialect(text: str, choose: random.Random) -> str:
             applies = choose.random() < (reach if len(group[0]) > 1 else reach / 3)
             return laws.get(group[0], group[0]) if applies else group[0]
 
-        word = _VOWEL_GROUP.sub(shift, word)
+        word = VOWEL_GROUP.sub(shift, word)
         return word.removesuffix(clipped) if len(word) > 3 and choose.random() < reach else word
 
     share = choose.choice([_QUOTED_SHARE, 1])

@@ -57,10 +57,11 @@ def make_rows(model: Model, pairs: Sequence[Pair]) -> list[Rows]:
     rows = []
     for number, pair in enumerate(pairs):
         turn, place = divmod(number, _REDUCED_EVERY)
+        truth = close_kept_hyphens(pair.truth, model.lexicon)
         for options in [Options(), *([_REDUCED[turn % len(_REDUCED)]] if place == 0 else [])]:
             evidence = cascades[options].read(Document(pair.ocr))[2]
             candidates, features = shortlist(evidence)
-            labels = label(evidence.units, candidates, close_kept_hyphens(pair.truth, model.lexicon))
+            labels = label(evidence.units, candidates, truth)
             rows.append(Rows(features[labels != UNKNOWN], labels[labels != UNKNOWN], pair.sampled))
     return rows
 
