@@ -11,14 +11,14 @@ from pathlib import Path
 
 from hybridocr import Corrector
 from hybridocr.cascade import Cascade
-from hybridocr.decide.gate import Verdict
-from hybridocr.document import Document, apply_edits
 from hybridocr.evaluation.counts import Counts, count_errors, rate
-from hybridocr.model import load_model
+from hybridocr.gate.verdicts import Verdict
+from hybridocr.model.folder import load_model
 from hybridocr.options import CAUTIONS, STAGES, Options
-from hybridocr.protection import Protection
-from hybridocr.synth.noise import NoiseEngine
+from hybridocr.rules.protection import Protection
+from hybridocr.text.document import Document, apply_edits
 from hybridocr.training.labels import RIGHT, label
+from hybridocr.training.synth.noise import NoiseEngine
 
 Texts = list[tuple[str, str]]
 
@@ -46,7 +46,8 @@ def with_perfect_chooser(lang: str, texts: Texts) -> str:
     cascade = Cascade(load_model(lang), Options(), Protection(Options()))
 
     def best_possible(ocr: str, truth: str) -> str:
-        layout, ruled, evidence = cascade.read(Document(ocr))
+        layout, ruled, inquiry = cascade.read(Document(ocr))
+        evidence = inquiry.evidence
         labels = label(evidence.units, evidence.candidates, truth)
         right = [candidate for candidate, kind in zip(evidence.candidates, labels, strict=True) if kind == RIGHT]
         verdicts = [Verdict(found, 0.9 + (found.last - found.first + found.posterior) / 100, 0.0) for found in right]

@@ -14,11 +14,11 @@ from pathlib import Path
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.alignment.book import align_book
-from hybridocr.alignment.embedding import Embedder
-from hybridocr.alignment.sentences import SentenceSplitter
 from hybridocr.evaluation.conventions import fold
 from hybridocr.formats.files import find_texts, pair_files, plain_text
+from hybridocr.training.alignment.book import align_book
+from hybridocr.training.alignment.embedding import Embedder
+from hybridocr.training.alignment.sentences import SentenceSplitter
 
 
 def sentence_to_sentence(ocr, edition):

@@ -14,12 +14,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from hybridocr.corrector import Corrector
-from hybridocr.document import Document
 from hybridocr.scans.extraction import Extraction
 from hybridocr.scans.images import read_page
 from hybridocr.scans.layout import find_articles
 from hybridocr.scans.query import best_match
 from hybridocr.scans.together import correct_together
+from hybridocr.text.document import Document
 
 LABELS = json.loads(Path(__file__).with_name("article_boxes.json").read_text(encoding="utf-8"))["pages"]
 # Chosen from looking at the scans, before any OCR of them was seen.

@@ -14,13 +14,13 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["hybridocr"]):
-    from hybridocr.document import Document, Edit, apply_edits
-    from hybridocr.editlog import edits_for, format_log, read_log
     from hybridocr.errors import HybridOCRError
+    from hybridocr.formats.editlog import edits_for, format_log, read_log
     from hybridocr.formats.files import open_source
-    from hybridocr.ngram.arpa import read_arpa
-    from hybridocr.smt.moses_ini import read_moses_ini
-    from hybridocr.smt.phrase_table import read_phrase_table
+    from hybridocr.model.ngram.arpa import read_arpa
+    from hybridocr.model.smt.moses_ini import read_moses_ini
+    from hybridocr.model.smt.phrase_table import read_phrase_table
+    from hybridocr.text.document import Document, Edit, apply_edits
 
 DOCUMENTS = [Document("de kcrk")]
 LOG = format_log("a.txt", DOCUMENTS, [[Edit(3, 7, "kcrk", "kerk", "smt", 0.5, ("werk",))]]).decode()

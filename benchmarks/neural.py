@@ -20,8 +20,8 @@ from functools import cache
 from pathlib import Path
 
 from hybridocr import Corrector
-from hybridocr.decide.gate import Verdict
 from hybridocr.evaluation.counts import Counts, count_errors
+from hybridocr.gate.verdicts import Verdict
 
 SMOLLM2, WORST = "--reranker SmolLM2", "the worst possible reranker"
 _Files = tuple[Path, ...]
@@ -61,8 +61,8 @@ def options_of(folder: Path) -> dict[str, dict]:
 
 def assume_the_worst() -> None:
     """Raises every candidate as far as any model could."""
-    from hybridocr.neural import reviser
-    from hybridocr.neural.revision import limited
+    from hybridocr.gate.revision import reviser
+    from hybridocr.gate.revision.revision import limited
 
     reviser.revise = lambda found, _: [limited(v, Verdict(v.candidate, 1, 0), found.most_rise) for v in found.verdicts]
 

@@ -11,9 +11,9 @@ from scipy.stats import spearmanr
 
 from hybridocr.corrector import Corrector
 from hybridocr.evaluation.counts import count_errors
+from hybridocr.evaluation.quality.rating import rate
 from hybridocr.formats.files import pair_files, plain_text
-from hybridocr.model import load_model
-from hybridocr.quality.rating import rate
+from hybridocr.model.folder import load_model
 
 
 def outcomes(folder, lang):

@@ -15,10 +15,10 @@ from scipy.optimize import nnls
 
 from hybridocr.corrector import Corrector
 from hybridocr.evaluation.counts import count_errors
+from hybridocr.evaluation.quality.rating import COEFFICIENTS, densities
+from hybridocr.evaluation.quality.signals import measure
 from hybridocr.formats.files import pair_files, plain_text
-from hybridocr.model import load_model
-from hybridocr.quality.rating import COEFFICIENTS, densities
-from hybridocr.quality.signals import measure
+from hybridocr.model.folder import load_model
 
 SHIPPED_SETS = ("nl-novels", "nl-1800s", "nl-1700s", "nl-1600s")
 WORDS_A_SET = 15_000

@@ -16,23 +16,23 @@ import cv2
 import numpy as np
 from lxml import etree
 
-from hybridocr import tesseract
 from hybridocr.corrector import Corrector
-from hybridocr.document import Document
 from hybridocr.evaluation.counts import Counts, count_errors
 from hybridocr.formats.files import find_texts, plain_text
 from hybridocr.formats.markup import read_page_file
 from hybridocr.formats.source import FormatOptions
+from hybridocr.runtime import tesseract
 from hybridocr.scans.images import as_png, read_page
 from hybridocr.scans.reading import ANTIQUA, FRAKTUR, Reader, prepare
 from hybridocr.scans.rereading import Rereader
 from hybridocr.scans.together import correct_together
-from hybridocr.synth.fonts import TypeCase
-from hybridocr.synth.paper import Paper
-from hybridocr.synth.periods import habits_of
-from hybridocr.synth.typeset import Compositor
-from hybridocr.synth.wear import Wear
-from hybridocr.tokens import plain
+from hybridocr.text.document import Document
+from hybridocr.text.tokens import plain
+from hybridocr.training.synth.fonts import TypeCase
+from hybridocr.training.synth.paper import Paper
+from hybridocr.training.synth.periods import habits_of
+from hybridocr.training.synth.typeset import Compositor
+from hybridocr.training.synth.wear import Wear
 
 COARSER = 0.6
 # Text, year of the type, and the number of blocks.

@@ -13,8 +13,8 @@ from playwright.sync_api import sync_playwright
 from report_speed import OFFLINE
 
 from hybridocr import Corrector
-from hybridocr.document import Document
 from hybridocr.review.page import write_page
+from hybridocr.text.document import Document
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import count
 from pathlib import Path
 
-from hybridocr.synth.noise import NoiseEngine
+from hybridocr.training.synth.noise import NoiseEngine
 
 _RUNS = count()
 

@@ -1,8 +1,8 @@
 """OCR post-correction. The names in `__all__` are the public API; every submodule is private."""
 
 from hybridocr.corrector import Corrector, correct
-from hybridocr.document import Edit, Result
 from hybridocr.errors import HybridOCRError
+from hybridocr.text.document import Edit, Result
 from hybridocr.version import VERSION as __version__
 
 __all__ = ["Corrector", "Edit", "HybridOCRError", "Result", "__version__", "correct"]

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hybridocr.document import Document, Edit, Result, apply_edits
 from hybridocr.options import Options
-from hybridocr.progress import notify
-from hybridocr.sections import split_sections
+from hybridocr.runtime.progress import notify
+from hybridocr.text.document import Document, Edit, Result, apply_edits
+from hybridocr.text.sections import split_sections
 
 if TYPE_CHECKING:
     from hybridocr.cascade import Cascade
@@ -26,9 +26,9 @@ class Corrector:
 
     def __init__(self, lang: str | None = None, model: str | Path | None = None, **options: Any) -> None:
         # Imported here, so that `import hybridocr` and `--help` do not wait for Numba.
-        from hybridocr.model import model_languages
-        from hybridocr.neural.networks import Networks
-        from hybridocr.protection import Protection
+        from hybridocr.model.folder import model_languages
+        from hybridocr.model.neural.networks import Networks
+        from hybridocr.rules.protection import Protection
 
         self._folder = Path(model) if model else None
         self._options = Options(**options)
@@ -57,13 +57,13 @@ class Corrector:
         return Result(apply_edits(document.text, edits), tuple(edits), lang, tuple(doubts))
 
     def _detect(self, text: str) -> str:
-        from hybridocr.lexicon.detect import detect_language
+        from hybridocr.model.lexicon.detect import detect_language
 
         return detect_language(text, self._languages)
 
     def _cascade(self, lang: str) -> "Cascade":
         from hybridocr.cascade import Cascade
-        from hybridocr.model import load_model
+        from hybridocr.model.folder import load_model
 
         if lang not in self._cascades:
             model = load_model(lang, self._folder, has_word_list=bool(self._options.lexicon))
@@ -74,7 +74,7 @@ class Corrector:
             model = model.for_small_machines if self._options.saves_memory else model
             reviser = None
             if self._options.revises:
-                from hybridocr.neural.reviser import Reviser
+                from hybridocr.gate.revision.reviser import Reviser
 
                 reviser = Reviser(model, self._options, self._protection, self._networks)
             self._cascades[lang] = Cascade(model, self._options, self._protection, reviser)
@@ -86,8 +86,8 @@ class Corrector:
 
     def _fingerprint(self) -> str:
         """Changes when the model or one of the user's lists does."""
-        from hybridocr.cache import digest
-        from hybridocr.model import load_model
+        from hybridocr.model.folder import load_model
+        from hybridocr.runtime.cache import digest
 
         languages = [lang for lang in self._languages if self._lang in (None, lang)]
         models = [load_model(lang, self._folder).fingerprint for lang in languages]

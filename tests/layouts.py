@@ -4,8 +4,8 @@ import hashlib
 
 from lxml import etree
 
-from hybridocr.document import Edit
 from hybridocr.formats.files import open_source
+from hybridocr.text.document import Edit
 
 ALTO_3 = "http://www.loc.gov/standards/alto/ns-v3#"
 ALTO_4 = "http://www.loc.gov/standards/alto/ns-v4#"

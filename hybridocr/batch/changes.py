@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from hybridocr.document import Result
-from hybridocr.editlog import format_log
+from hybridocr.formats.editlog import format_log
 from hybridocr.formats.source import Source, output_stream
+from hybridocr.text.document import Result
 
 Corrected = tuple[str, Source, Sequence[Result]]  # with the file's name in the log
 

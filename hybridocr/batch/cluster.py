@@ -9,7 +9,7 @@ from hybridocr.batch.job import Job, Outcome
 from hybridocr.batch.settings import Settings, load_corrector, load_rater
 from hybridocr.batch.workers import Work, worker_died
 from hybridocr.errors import HybridOCRError, require_extra
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 _CONNECT_SECONDS = 10
 _checked_fingerprints: set[str] = set()

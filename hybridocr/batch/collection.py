@@ -15,10 +15,10 @@ from hybridocr.batch.state import RunState
 from hybridocr.batch.summary import Summary
 from hybridocr.batch.walk import Walk
 from hybridocr.batch.workers import Pool, ThisProcess, Workers
-from hybridocr.cores import available_cores
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
-from hybridocr.progress import notify, track
+from hybridocr.runtime.cores import available_cores
+from hybridocr.runtime.progress import notify, track
 
 
 def correct_collection(

@@ -9,12 +9,12 @@ from enum import IntEnum, StrEnum
 from pathlib import Path
 
 from hybridocr.batch.settings import Settings, load_corrector, load_rater
-from hybridocr.document import Document, Result
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
 from hybridocr.formats.encoding import read_bytes
 from hybridocr.formats.files import load_source
 from hybridocr.formats.source import Source, UnsupportedFormatError, copy_file
+from hybridocr.text.document import Document, Result
 
 # A Dask worker may have several threads, which share one corrector.
 _CORRECTING = threading.Lock()

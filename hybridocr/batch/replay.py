@@ -9,11 +9,11 @@ from hybridocr.batch.job import Job, Kind, Status, open_job, run_job
 from hybridocr.batch.plan import Plan
 from hybridocr.batch.settings import Settings
 from hybridocr.batch.walk import Walk
-from hybridocr.document import Edit
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.source import UnsupportedFormatError, copy_file
-from hybridocr.progress import notify, track
 from hybridocr.review.replay import Tally, changes, entries_for, log_name, read_logs
+from hybridocr.runtime.progress import notify, track
+from hybridocr.text.document import Edit
 
 
 def replay_collection(given: Path, log_files: Sequence[Path], output: Path, settings: Settings, force: bool) -> Tally:

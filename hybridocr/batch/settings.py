@@ -13,7 +13,7 @@ from hybridocr.options import Options
 from hybridocr.version import VERSION
 
 if TYPE_CHECKING:
-    from hybridocr.quality.rating import Rater
+    from hybridocr.evaluation.quality.rating import Rater
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +67,6 @@ def load_corrector(settings: Settings) -> Corrector:
 
 @lru_cache(maxsize=1)
 def load_rater(settings: Settings) -> "Rater":
-    from hybridocr.quality.rating import Rater
+    from hybridocr.evaluation.quality.rating import Rater
 
     return Rater(settings.lang, settings.model)

@@ -10,7 +10,7 @@ from hybridocr.batch.summary import Summary
 from hybridocr.formats.encoding import read_bytes, read_stream
 from hybridocr.formats.files import load_source
 from hybridocr.formats.source import Source
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 STANDARD_STREAM = Path("-")
 

@@ -10,10 +10,10 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from hybridocr.atomic import PARTIAL_PREFIX
 from hybridocr.batch.job import Outcome, Status
-from hybridocr.document import Edit, Result
 from hybridocr.errors import HybridOCRError, require_known_format
+from hybridocr.runtime.atomic import PARTIAL_PREFIX
+from hybridocr.text.document import Edit, Result
 
 STATE_FILE = ".hybridocr-run.sqlite"
 FORMAT_VERSION = 1

@@ -11,7 +11,7 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import bare_name, list_folder
 from hybridocr.formats.source import FormatOptions
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 
 class Walk:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 _INPUT = click.Path(exists=True, path_type=Path)
 
@@ -38,7 +38,7 @@ def command(ocr: Path, gt: Path, output: Path, split: list[int] | None, embedder
     The two may differ in line breaks, running heads, front matter, missing pages and the order of blocks.
     DIR/ocr and DIR/gt get a sentence a line, ready for `hybridocr train`.
     """
-    from hybridocr.alignment.collection import align_collection
+    from hybridocr.training.alignment.collection import align_collection
 
     reports = align_collection(ocr, gt, output, split, embedder)
     for report in reports:

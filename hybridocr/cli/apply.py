@@ -11,8 +11,8 @@ from hybridocr.batch.settings import Settings
 from hybridocr.batch.single import STANDARD_STREAM, read_single
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
-from hybridocr.progress import notify
 from hybridocr.review.replay import Tally, changes, entries_for, read_logs
+from hybridocr.runtime.progress import notify
 
 
 @click.command("apply", short_help="Replay an edit log, as written by correct or saved from a report.")

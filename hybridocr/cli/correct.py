@@ -14,7 +14,7 @@ from hybridocr.cli.cascade_options import cascade_options
 from hybridocr.cli.config import read_config
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path, readable=False)
 _INTERRUPTED = 130

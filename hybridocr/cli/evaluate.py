@@ -9,7 +9,7 @@ import click
 from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.conventions import Ignore
 from hybridocr.formats.files import pair_files, plain_text
-from hybridocr.progress import track
+from hybridocr.runtime.progress import track
 
 _EXISTING = click.Path(exists=True, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -87,7 +87,7 @@ def command(
 
 
 def _read_names(paths: Sequence[Path]) -> list[str]:
-    from hybridocr.lexicon.wordlist import read_entries
+    from hybridocr.model.lexicon.wordlist import read_entries
 
     return list(read_entries(paths))
 

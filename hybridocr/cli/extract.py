@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from hybridocr.errors import require_extra
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path)
 

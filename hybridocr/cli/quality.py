@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.progress import notify, track
+from hybridocr.runtime.progress import notify, track
 
 
 @click.command()
@@ -31,9 +31,9 @@ def command(
     INPUT is a file or a folder in any format that `correct` reads. Accuracy is the predicted share of characters that
     are right, and gain is what correction is predicted to add to it.
     """
+    from hybridocr.evaluation.quality import survey
+    from hybridocr.evaluation.quality.rating import Rater
     from hybridocr.formats.source import FormatOptions, UnsupportedFormatError
-    from hybridocr.quality import survey
-    from hybridocr.quality.rating import Rater
 
     rater, options = Rater(lang, model), FormatOptions(encoding=encoding, field=field)
     rows: list[survey.Row] = []

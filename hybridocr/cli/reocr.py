@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from hybridocr.errors import require_extra
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path)
 

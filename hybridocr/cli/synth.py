@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 _HIGHEST_CER = 0.4
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -61,7 +61,7 @@ def command(texts: tuple[Path, ...], output: Path, **options: Any) -> None:
     Sentences from TEXT (files or folders) are printed in the type of a period, worn, and read with Tesseract.
     DIR/ocr and DIR/gt are ready for `hybridocr train`.
     """
-    from hybridocr.synth.pipeline import synthesize
+    from hybridocr.training.synth.pipeline import synthesize
 
     foreign = ("fonts", "paper", "keep_images") if options["engine"] == "noise" else ("model",)
     for name in foreign:

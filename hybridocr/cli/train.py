@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from hybridocr.cli.cascade_options import device_option
-from hybridocr.cores import available_cores
-from hybridocr.progress import notify
+from hybridocr.runtime.cores import available_cores
+from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path)
 _STEPS = 5000
@@ -89,7 +89,7 @@ def command(
     base, lender = starting_models(lang, model, from_scratch=from_scratch)
     plan = Plan(lang, text, base, lender, seed, jobs or available_cores())
     if seq2seq:
-        from hybridocr.finetuning.pipeline import train_seq2seq
+        from hybridocr.training.finetuning.pipeline import train_seq2seq
 
         held = train_seq2seq(
             seq2seq, plan, ocr, gt, output,

@@ -8,7 +8,7 @@ import click
 from hybridocr.cli.cascade_options import neural_options
 from hybridocr.errors import require_extra
 from hybridocr.options import CAUTIONS, Options
-from hybridocr.progress import notify
+from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -40,8 +40,8 @@ def command(
         raise click.UsageError("There is nothing to tune. Give --reranker, --masked-lm, --seq2seq or --names.")
     require_extra("neural", "Tuning", "optuna")
 
-    from hybridocr.finetuning.tuning import tune
-    from hybridocr.model import load_model, model_languages
+    from hybridocr.model.folder import load_model, model_languages
+    from hybridocr.training.finetuning.tuning import tune
 
     languages = model_languages(model)
     lang = lang or (languages[0] if model and len(languages) == 1 else "nl")

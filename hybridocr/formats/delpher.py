@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from hybridocr.document import Edit, apply_edits
 from hybridocr.formats.page_file import Line, PageFile, Word, one_line
 from hybridocr.formats.xml_file import Element
+from hybridocr.text.document import Edit, apply_edits
 
 
 def is_article(root: Element) -> bool:

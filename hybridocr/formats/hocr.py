@@ -7,10 +7,10 @@ from html.entities import html5
 from lxml import etree
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.document import Edit, apply_edits
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
 from hybridocr.formats.xml_file import Element, XmlFile, append, descendants, local_name, new_element, remove
+from hybridocr.text.document import Edit, apply_edits
 from hybridocr.version import VERSION
 
 Slot = tuple[Element, str]  # an element, and "text" or "tail"

@@ -5,10 +5,10 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from hybridocr.document import Document, Edit, Span, apply_edits
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.page_file import Line, PageFile
 from hybridocr.formats.source import EditsPerDocument, Source
+from hybridocr.text.document import Document, Edit, Span, apply_edits
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridocr.document import Document, Edit
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.layout import Layout
 from hybridocr.formats.markup import read_page_file
@@ -19,6 +18,7 @@ from hybridocr.formats.source import (
     write_file,
 )
 from hybridocr.formats.xml_file import Element, descendants
+from hybridocr.text.document import Document, Edit
 
 
 class MetsPackage(Source):

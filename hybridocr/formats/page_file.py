@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from hybridocr.document import Edit, Span
 from hybridocr.formats.regroup import regroup
 from hybridocr.formats.source import FormatOptions
 from hybridocr.formats.xml_file import Element, XmlFile, remove
+from hybridocr.text.document import Edit, Span
 
 _WHITE_SPACE = re.compile("[ \t\r\n\f\x85\u2028\u2029]+")
 

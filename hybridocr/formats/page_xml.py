@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.document import Edit, apply_edits
 from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
 from hybridocr.formats.xml_file import Element, append, children, descendants, local_name, new_element, remove
+from hybridocr.text.document import Edit, apply_edits
 from hybridocr.version import VERSION
 
 _POINT = re.compile(r"(-?\d{1,9})(?:\.\d*)?,(-?\d{1,9})")

@@ -3,8 +3,8 @@
 import codecs
 from typing import NamedTuple, Protocol
 
-from hybridocr.document import Document, apply_edits
 from hybridocr.formats.source import EditsPerDocument, Source
+from hybridocr.text.document import Document, apply_edits
 
 
 class Cell(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.document import Edit, Span, apply_edits
+from hybridocr.text.document import Edit, Span, apply_edits
 
 
 class Group(NamedTuple):

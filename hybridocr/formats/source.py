@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
-from hybridocr.atomic import atomic_file
-from hybridocr.document import Document, Edit, apply_edits
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.encoding import check_encoding
+from hybridocr.runtime.atomic import atomic_file
+from hybridocr.text.document import Document, Edit, apply_edits
 
 EditsPerDocument = Sequence[Sequence[Edit]]
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NoReturn
 
-from hybridocr.document import Document
 from hybridocr.formats.page_file import one_line
 from hybridocr.formats.source import EditsPerDocument, Source, UnsupportedFormatError
 from hybridocr.formats.xml_file import Element, XmlFile, local_name
+from hybridocr.text.document import Document
 
 _BLOCKS = frozenset(["p", "head", "lg", "sp", "ab", "div", "list", "table", "trailer", "opener", "closer", "titlePart"])
 _LINES = frozenset(["l", "item", "row", "speaker", "label", "dateline", "salute", "signed", "byline", "castItem"])

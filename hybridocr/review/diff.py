@@ -12,7 +12,7 @@ from typing import TextIO
 
 import click
 
-from hybridocr.document import Document, Edit, Result
+from hybridocr.text.document import Document, Edit, Result
 
 _CONTEXT = 60
 _LINE_BREAK = re.compile(r"\r\n?|\n")

@@ -12,7 +12,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from hybridocr.atomic import atomic_file
+from hybridocr.runtime.atomic import atomic_file
 from hybridocr.version import VERSION
 
 

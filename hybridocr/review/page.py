@@ -13,11 +13,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hybridocr.document import Document, Edit, Result
-from hybridocr.editlog import log_records
 from hybridocr.evaluation.counts import differences, unequal_stretches
+from hybridocr.formats.editlog import log_records
 from hybridocr.review.collection import link
 from hybridocr.review.html import write_html
+from hybridocr.text.document import Document, Edit, Result
 
 _SCRIPTS = "marks", "decisions", "text", "noise", "lists", "inspector", "review"
 # What the records of one document have in common is stored once.

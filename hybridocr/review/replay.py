@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from hybridocr.document import Edit
-from hybridocr.editlog import Entry, edits_for, read_log, text_digest
 from hybridocr.errors import HybridOCRError
+from hybridocr.formats.editlog import Entry, edits_for, read_log, text_digest
 from hybridocr.formats.source import Source
+from hybridocr.text.document import Edit
 
 
 @dataclass

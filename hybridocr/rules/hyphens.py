@@ -7,10 +7,11 @@ from typing import NamedTuple
 import regex
 from rapidfuzz.distance.Levenshtein import distance
 
-from hybridocr.document import Edit, apply_edits
-from hybridocr.lexicon.lexicon import Lexicon
-from hybridocr.rules.gaps import line_breaks
-from hybridocr.tokens import HYPHENS, plain
+from hybridocr.model.lexicon.lexicon import Lexicon
+from hybridocr.text.document import Edit, apply_edits
+from hybridocr.text.gaps import line_breaks
+from hybridocr.text.tokens import HYPHENS, plain
+from hybridocr.text.working_text import Break
 
 _BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\d])[{HYPHENS}=]{{1,2}}+(\s*+)(?=\p{{L}})")
 _HEAD = regex.compile(r"(?r)[\p{L}\p{M}\d]{1,40}")
@@ -25,15 +26,6 @@ _PARTING = regex.compile(r"(?<=\p{L})\W?-\W{0,2}(?=\w)|(?<=\p{L}{2})(?:\W? \W?(?
 _REAL_HYPHENS = "-‐‑⸗"
 # A text with this many hyphens inside words was reflowed with its line-end hyphens left in, and means to keep them.
 _REFLOWED_COUNT, _REFLOWED_SHARE = 4, 0.002
-
-
-class Break(NamedTuple):
-    """The span that parts a word. A real hyphen lies before it, a typesetter's inside."""
-
-    start: int
-    end: int
-    space: int  # where the white space in the span begins
-    may_close: bool
 
 
 class Hyphens(NamedTuple):

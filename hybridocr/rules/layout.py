@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from hybridocr.document import Document, Edit, Span
-from hybridocr.lexicon.lexicon import Lexicon
+from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.options import Options
-from hybridocr.rules.gaps import rewrite_gaps
 from hybridocr.rules.hyphens import find_hyphens, with_hyphen
 from hybridocr.rules.pages import find_furniture
-from hybridocr.rules.units import Units
-from hybridocr.rules.working_text import WorkingText, mask
-from hybridocr.tokens import HYPHENS
+from hybridocr.text.document import Document, Edit, Span
+from hybridocr.text.gaps import rewrite_gaps
+from hybridocr.text.tokens import HYPHENS
+from hybridocr.text.units import Units
+from hybridocr.text.working_text import WorkingText, mask
 
 _BREAK = re.compile(rf"(?<=\w)[{HYPHENS}]?\s*\n\s*(?=\w)|\n")
 _LINE_END_HYPHEN = re.compile(rf"[{HYPHENS}](?=[ \t]*(?:[\r\n]|\Z))")

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from hybridocr.document import Edit
-from hybridocr.lexicon.lexicon import MIXED, TITLE, UPPER, Lexicon, shape_of
-from hybridocr.rules.units import Units
-from hybridocr.tokens import SENTENCE_ENDS
+from hybridocr.model.lexicon.lexicon import MIXED, TITLE, UPPER, Lexicon, shape_of
+from hybridocr.text.document import Edit
+from hybridocr.text.tokens import SENTENCE_ENDS
+from hybridocr.text.units import Units
 
 _MOST_SPELLINGS = 64
 # How much commoner today the new spelling must be. An old one that is still a word may well be another word.

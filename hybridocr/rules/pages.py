@@ -12,7 +12,7 @@ from statistics import median
 
 from rapidfuzz import fuzz
 
-from hybridocr.document import Span
+from hybridocr.text.document import Span
 
 _LINE = re.compile(r"[^\s](?:[^\r\n\f]*[^\s])?")
 _AS_DIGITS = str.maketrans("oOQDiIlL|!ıjzZsSbGgq", "00001111111122556699")

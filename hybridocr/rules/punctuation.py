@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from hybridocr.document import Edit
-from hybridocr.lexicon.lexicon import Lexicon
-from hybridocr.rules.units import ATTACHED, BLOCK, LINE, Units
+from hybridocr.model.lexicon.lexicon import Lexicon
+from hybridocr.text.document import Edit
+from hybridocr.text.units import ATTACHED, BLOCK, LINE, Units
 
 _CONFIDENCE = 0.9
 _AS_DIGITS = str.maketrans("oOlIiS", "001118")

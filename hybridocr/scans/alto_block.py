@@ -11,8 +11,8 @@ import numpy as np
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.page_file import PageFile
 from hybridocr.formats.xml_file import Element, children, descendants, new_element
+from hybridocr.runtime.tesseract import Word
 from hybridocr.scans.images import Box, Pixels, dots_per_inch
-from hybridocr.tesseract import Word
 
 _GEOMETRY = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _UNITS_PER_INCH = {"mm10": 254, "inch1200": 1200}

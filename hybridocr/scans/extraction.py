@@ -8,21 +8,21 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from hybridocr import tesseract
-from hybridocr.atomic import atomic_folder, require_new_folder, write_atomically
 from hybridocr.corrector import Corrector
-from hybridocr.document import Document
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix, is_mets
 from hybridocr.formats.files import find_files
 from hybridocr.formats.mets_file import MetsFile
-from hybridocr.progress import notify, track
+from hybridocr.runtime import tesseract
+from hybridocr.runtime.atomic import atomic_folder, require_new_folder, write_atomically
+from hybridocr.runtime.progress import notify, track
 from hybridocr.scans.images import IMAGE_SUFFIXES, as_png, count_pages, read_page
 from hybridocr.scans.layout import draw_overlay, find_articles
 from hybridocr.scans.query import best_match
 from hybridocr.scans.reading import Reader, prepare
 from hybridocr.scans.text_articles import text_articles
 from hybridocr.scans.together import correct_together
+from hybridocr.text.document import Document
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]

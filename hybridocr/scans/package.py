@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from hybridocr.atomic import atomic_folder, require_new_folder
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.alto import AltoFile
 from hybridocr.formats.bag import relist_bag
@@ -16,7 +15,8 @@ from hybridocr.formats.package_path import inside
 from hybridocr.formats.page_file import PageFile
 from hybridocr.formats.source import FormatOptions, UnsupportedFormatError, copy_file, write_file
 from hybridocr.formats.xml_file import descendants
-from hybridocr.progress import notify, track
+from hybridocr.runtime.atomic import atomic_folder, require_new_folder
+from hybridocr.runtime.progress import notify, track
 from hybridocr.scans.images import IMAGE_SUFFIXES
 
 Change = Callable[[AltoFile, Path], None]  # takes a page and its image

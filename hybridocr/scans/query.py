@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.quality.signals import join_broken_words
-from hybridocr.tokens import plain
+from hybridocr.evaluation.quality.signals import join_broken_words
+from hybridocr.text.tokens import plain
 
 _WORD = re.compile(r"[^\W_]+")
 

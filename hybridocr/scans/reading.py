@@ -11,12 +11,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from hybridocr import tesseract
 from hybridocr.errors import HybridOCRError
-from hybridocr.progress import notify
+from hybridocr.runtime import tesseract
+from hybridocr.runtime.progress import notify
+from hybridocr.runtime.tesseract import Word
 from hybridocr.scans.images import Pixels, as_png
 from hybridocr.scans.ink import binarise, letter_height, whiten
-from hybridocr.tesseract import Word
 
 ANTIQUA, FRAKTUR = "antiqua", "fraktur"
 

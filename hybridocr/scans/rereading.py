@@ -6,12 +6,12 @@ from functools import cache
 from pathlib import Path
 
 from hybridocr.corrector import Corrector
+from hybridocr.evaluation.quality.rating import Rater, rate
 from hybridocr.formats.alto import AltoFile
 from hybridocr.formats.layout import Layout
 from hybridocr.formats.page_file import Line
 from hybridocr.formats.xml_file import Element, children, descendants
-from hybridocr.model import Model
-from hybridocr.quality.rating import Rater, rate
+from hybridocr.model.folder import Model
 from hybridocr.scans.alto_block import AltoPage, pixels_per_unit, set_lines
 from hybridocr.scans.images import read_page
 from hybridocr.scans.reading import Reader, prepare

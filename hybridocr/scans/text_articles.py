@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from hybridocr.document import Document
 from hybridocr.errors import HybridOCRError
+from hybridocr.evaluation.quality.rating import block_spans
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import open_source
 from hybridocr.formats.layout import Layout
@@ -14,8 +14,8 @@ from hybridocr.formats.mets_order import Index, divisions_of, links_of, pointers
 from hybridocr.formats.page_file import Line
 from hybridocr.formats.source import FormatOptions
 from hybridocr.formats.xml_file import descendants
-from hybridocr.quality.rating import block_spans
 from hybridocr.scans.package import read_pages
+from hybridocr.text.document import Document
 
 _ARTICLE_TYPES = ("article", "advert", "chapter")
 

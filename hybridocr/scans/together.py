@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from hybridocr.corrector import Corrector
-from hybridocr.document import Document, apply_edits
+from hybridocr.text.document import Document, apply_edits
 
 _GAP = "\n\n"
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.smt.channel import LONGEST, Confusion, Confusions, estimate_channel
-from hybridocr.smt.misreads import count_words
-from hybridocr.smt.phrase_table import Phrase
+from hybridocr.model.smt.channel import LONGEST, Confusion, Confusions, estimate_channel
+from hybridocr.model.smt.misreads import count_words
+from hybridocr.model.smt.phrase_table import Phrase
 from hybridocr.training.pairs import opcodes
 
 Chunks = Counter[tuple[str, str]]

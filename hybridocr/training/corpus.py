@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import regex
 
-from hybridocr.lexicon.counts import Count
-from hybridocr.lexicon.language import Language
-from hybridocr.lexicon.lexicon import CASELESS, TITLE, UPPER, shape_of
-from hybridocr.ngram.estimate import RESERVED, estimate_arpa, largest_vocabulary
-from hybridocr.ngram.words import MARK, NAME, RARE, word_class
-from hybridocr.smt.phrase_table import token_of
-from hybridocr.tokens import TOKEN, is_word, lookup_form, plain, split_parts
+from hybridocr.model.lexicon.counts import Count
+from hybridocr.model.lexicon.language import Language
+from hybridocr.model.lexicon.lexicon import CASELESS, TITLE, UPPER, shape_of
+from hybridocr.model.ngram.words import MARK, NAME, RARE, word_class
+from hybridocr.model.smt.phrase_table import token_of
+from hybridocr.text.tokens import TOKEN, is_word, lookup_form, plain, split_parts
+from hybridocr.training.kneser_ney import RESERVED, estimate_arpa, largest_vocabulary
 
 WORD_ORDER, CHARACTER_ORDER = 3, 6
 _BROKEN_WORD = regex.compile(r"(?<=\p{L})(?:-?[¬\u00ad]\s*|[-⸗]\s+(?=\p{Ll}))")

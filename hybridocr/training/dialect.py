@@ -4,7 +4,7 @@ import random
 import re
 from functools import cache
 
-from hybridocr.tokens import VOWEL_GROUP
+from hybridocr.text.tokens import VOWEL_GROUP
 
 _WORD, _SENTENCE = re.compile(r"[^\W\d_]+"), re.compile(r"[^.!?]+")
 _VOWELS = "aeiou"

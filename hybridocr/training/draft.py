@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hybridocr.builtin_files import BUILT_IN
-from hybridocr.lexicon.counts import write_counts
-from hybridocr.model import (
+from hybridocr.model.folder import (
     CONFUSIONS,
     FORMAT_VERSION,
     GATES,
@@ -20,11 +18,13 @@ from hybridocr.model import (
     ModelPaths,
     open_model,
 )
-from hybridocr.ngram.words import unigrams_path
-from hybridocr.packed import write_packed
-from hybridocr.smt.misreads import worth_keeping
-from hybridocr.smt.moses_ini import MosesConfig, read_moses_ini
-from hybridocr.smt.phrase_table import write_phrase_table
+from hybridocr.model.lexicon.counts import write_counts
+from hybridocr.model.ngram.words import unigrams_path
+from hybridocr.model.smt.misreads import worth_keeping
+from hybridocr.model.smt.moses_ini import MosesConfig, read_moses_ini
+from hybridocr.model.smt.phrase_table import write_phrase_table
+from hybridocr.runtime.builtin_files import BUILT_IN
+from hybridocr.runtime.packed import write_packed
 from hybridocr.training.confusions import Lessons, phrase_table
 from hybridocr.training.corpus import Statistics
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybridocr.cascade import Cascade
-from hybridocr.decide.features import FEATURES, shortlist
-from hybridocr.document import Document
 from hybridocr.errors import HybridOCRError
-from hybridocr.model import GATES, Model, ModelPaths
+from hybridocr.model.folder import GATES, Model, ModelPaths
 from hybridocr.options import Options
-from hybridocr.packed import read_packed, write_packed
-from hybridocr.protection import Protection
 from hybridocr.rules.hyphens import close_kept_hyphens
+from hybridocr.rules.protection import Protection
+from hybridocr.runtime.packed import read_packed, write_packed
+from hybridocr.text.document import Document
 from hybridocr.training.labels import HARMFUL, RIGHT, UNKNOWN, label
 from hybridocr.training.pairs import Pair
+from hybridocr.weigh.features import FEATURES, shortlist
 
 # The gate must also judge without some stages, so every so many documents it is shown the same text without them.
 _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
@@ -59,7 +59,7 @@ def make_rows(model: Model, pairs: Sequence[Pair]) -> list[Rows]:
         turn, place = divmod(number, _REDUCED_EVERY)
         truth = close_kept_hyphens(pair.truth, model.lexicon)
         for options in [Options(), *([_REDUCED[turn % len(_REDUCED)]] if place == 0 else [])]:
-            evidence = cascades[options].read(Document(pair.ocr))[2]
+            evidence = cascades[options].read(Document(pair.ocr))[2].evidence
             candidates, features = shortlist(evidence)
             labels = label(evidence.units, candidates, truth)
             rows.append(Rows(features[labels != UNKNOWN], labels[labels != UNKNOWN], pair.sampled))

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hybridocr.alignment.book import align_book
 from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.conventions import WORD, fold
 from hybridocr.formats.files import find_texts, pair_files, plain_text
-from hybridocr.progress import notify, track
-from hybridocr.synth.pipeline import synthesize
+from hybridocr.runtime.progress import notify, track
+from hybridocr.training.alignment.book import align_book
 from hybridocr.training.pairs import Pair, opcodes
 from hybridocr.training.plan import Plan
+from hybridocr.training.synth.pipeline import synthesize
 
 # Two texts are an edition and not a transcription when a stretch this long is missing from one, or out of place.
 _LONG_GAP, _MOST_IN_GAPS = 120, 0.1

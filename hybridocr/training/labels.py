@@ -6,9 +6,9 @@ from itertools import accumulate
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.decide.candidates import Candidate
 from hybridocr.evaluation.conventions import WORD, fold
-from hybridocr.rules.units import Units
+from hybridocr.text.candidates import Candidate
+from hybridocr.text.units import Units
 from hybridocr.training.corpus import running_text
 from hybridocr.training.pairs import project
 

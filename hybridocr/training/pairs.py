@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.tokens import DASHES, QUOTES
+from hybridocr.text.tokens import DASHES, QUOTES
 from hybridocr.training.corpus import running_text
 
 # One character for one, so that offsets hold.

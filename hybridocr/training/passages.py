@@ -8,10 +8,10 @@ import random
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from hybridocr.synth.noise import NoiseEngine
 from hybridocr.training.corpus import running_text
 from hybridocr.training.dialect import in_dialect
 from hybridocr.training.pairs import Pair
+from hybridocr.training.synth.noise import NoiseEngine
 
 _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
 _CLEAN_SHARE, _REFLOWED_SHARE = 0.25, 0.2

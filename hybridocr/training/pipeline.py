@@ -4,11 +4,11 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridocr.atomic import atomic_folder, require_new_folder
-from hybridocr.cache import scratch_cache
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.files import find_texts
-from hybridocr.model import Model, load_model, model_languages
+from hybridocr.model.folder import Model, load_model, model_languages
+from hybridocr.runtime.atomic import atomic_folder, require_new_folder
+from hybridocr.runtime.cache import scratch_cache
 from hybridocr.training.inputs import read_collection, read_pairs, synthetic_pairs
 from hybridocr.training.plan import Plan
 from hybridocr.training.report import Report

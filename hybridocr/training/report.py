@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hybridocr.cascade import Cascade
-from hybridocr.document import Document, apply_edits
 from hybridocr.evaluation.counts import Counts, count_errors
-from hybridocr.model import Model
+from hybridocr.model.folder import Model
 from hybridocr.options import Options
-from hybridocr.protection import Protection
+from hybridocr.rules.protection import Protection
+from hybridocr.text.document import Document, apply_edits
 from hybridocr.training.pairs import Pair
 
 

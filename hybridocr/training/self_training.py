@@ -10,15 +10,14 @@ from pathlib import Path
 import regex
 
 from hybridocr.cascade import Cascade
-from hybridocr.document import Document, Edit, apply_edits
 from hybridocr.errors import HybridOCRError
-from hybridocr.model import Model, ModelPaths, open_model
+from hybridocr.model.folder import Model, ModelPaths, open_model
+from hybridocr.model.smt.channel import Confusions
 from hybridocr.options import Options
-from hybridocr.progress import notify
-from hybridocr.protection import Protection
-from hybridocr.smt.channel import Confusions
-from hybridocr.synth.noise import NoiseEngine
-from hybridocr.tokens import TOKEN
+from hybridocr.rules.protection import Protection
+from hybridocr.runtime.progress import notify
+from hybridocr.text.document import Document, Edit, apply_edits
+from hybridocr.text.tokens import TOKEN
 from hybridocr.training.confusions import learn, segment, weighted
 from hybridocr.training.corpus import Corpus, running_text
 from hybridocr.training.draft import MOST_NGRAMS, Draft
@@ -26,6 +25,7 @@ from hybridocr.training.pairs import Pair, chunks, documents, hold_back
 from hybridocr.training.plan import Plan, inherited_lessons
 from hybridocr.training.report import Report, compare
 from hybridocr.training.supervised import add_clean_text
+from hybridocr.training.synth.noise import NoiseEngine
 from hybridocr.training.workers import in_workers
 
 _ROUNDS = 2

@@ -10,13 +10,12 @@ from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.files import find_texts, plain_text
-from hybridocr.lexicon.index import web_frequencies
-from hybridocr.lexicon.language import Language, read_language
-from hybridocr.model import LANGUAGE_FILE, Model, ModelPaths, open_model
-from hybridocr.progress import notify, track
+from hybridocr.model.folder import LANGUAGE_FILE, Model, ModelPaths, open_model
+from hybridocr.model.lexicon.index import web_frequencies
+from hybridocr.model.lexicon.language import Language, read_language
+from hybridocr.model.smt.moses_ini import MosesConfig
 from hybridocr.rules.hyphens import close_kept_hyphens
-from hybridocr.smt.moses_ini import MosesConfig
-from hybridocr.synth.noise import NoiseEngine
+from hybridocr.runtime.progress import notify, track
 from hybridocr.training.confusions import Lessons, learn, segment, weighted
 from hybridocr.training.corpus import Corpus
 from hybridocr.training.draft import MOST_NGRAMS, Draft
@@ -25,6 +24,7 @@ from hybridocr.training.pairs import Pair, chunks, documents, hold_back
 from hybridocr.training.passages import draw_passages, noisy_pairs
 from hybridocr.training.plan import Plan, inherited_lessons
 from hybridocr.training.report import Report, compare
+from hybridocr.training.synth.noise import NoiseEngine
 from hybridocr.training.tuning import tune_weights
 from hybridocr.training.workers import in_workers
 

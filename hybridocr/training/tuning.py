@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.smt.decoder import Decoder
-from hybridocr.smt.moses_ini import MosesConfig
+from hybridocr.model.smt.decoder import Decoder
+from hybridocr.model.smt.moses_ini import MosesConfig
 
 _ROUNDS, _SWEEPS, _BEST = 3, 3, 12
 _STEPS = (-0.4, -0.2, -0.1, -0.04, 0.04, 0.1, 0.2, 0.4)

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import TypeVar
 
-from hybridocr.progress import track
+from hybridocr.runtime.progress import track
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

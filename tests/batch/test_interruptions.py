@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 from support import needs_module
 
-from hybridocr.atomic import PARTIAL_PREFIX
 from hybridocr.batch.job import Outcome, Status
 from hybridocr.batch.workers import Pool
+from hybridocr.runtime.atomic import PARTIAL_PREFIX
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these use Linux's signals and devices")
 CLEAN = "De minister van oorlog trad af.\n" + "Hij ging die avond naar huis.\n" * 20

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from hybridocr import Corrector
-from hybridocr.document import apply_edits
+from hybridocr.text.document import apply_edits
 
 HERE = Path(__file__).parent
 REPAIRS = tomllib.loads((HERE / "repairs.toml").read_text(encoding="utf-8"))

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hybridocr import Corrector, sections
-from hybridocr.document import Document
+from hybridocr import Corrector
+from hybridocr.text import sections
+from hybridocr.text.document import Document
 
 WORDS = "de rninister van tlie ver gadering gaderlng h em hct 5oo io4 12 IV Noord Holland en ﬁjn ſtad e\u0301 a b t n"
 PIECES = [

@@ -6,7 +6,7 @@ from support import ROOT
 
 import hybridocr
 from hybridocr import Corrector, HybridOCRError
-from hybridocr.model import load_model
+from hybridocr.model.folder import load_model
 from hybridocr.options import CAUTIONS
 
 SENTENCE = "De rninister van oorlog trad af."

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from layouts import ALTO_4, alto, block, edited, edits, find, opened, protected, strings
 
-from hybridocr.document import Edit, apply_edits
 from hybridocr.errors import HybridOCRError
+from hybridocr.text.document import Edit, apply_edits
 
 FIRST = '<String ID="h1" CONTENT="rnini" SUBS_TYPE="HypPart1" SUBS_CONTENT="rninistcr"/><HYP CONTENT="¬"/>'
 SECOND = '<String ID="h2" CONTENT="stcr" SUBS_TYPE="HypPart2" SUBS_CONTENT="rninistcr"/>'

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from layouts import opened
 
-from hybridocr.document import Edit
 from hybridocr.errors import HybridOCRError
+from hybridocr.text.document import Edit
 
 VALUES = st.text('aé ,;"\t\r\n\\\u2028', max_size=8)
 

@@ -11,9 +11,9 @@ from layouts import find
 from lxml import etree
 from support import SAMPLES, needs_samples
 
-from hybridocr.document import Edit, apply_edits
 from hybridocr.formats.files import open_source, plain_text
 from hybridocr.formats.mets_file import MetsFile
+from hybridocr.text.document import Edit, apply_edits
 
 pytestmark = needs_samples
 FORMATS = SAMPLES / "formats"

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from hybridocr.document import Edit, Result, apply_edits
+from hybridocr.text.document import Edit, Result, apply_edits
 
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 

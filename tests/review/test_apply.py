@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from layouts import alto, block, package, strings
 
 from hybridocr.cli.main import main
-from hybridocr.editlog import format_log
+from hybridocr.formats.editlog import format_log
 from hybridocr.formats.files import open_source, plain_text
 
 TEXTS = {"a.txt": "zy kwam\r\n", "deel/b.txt": "op tyd", "c.txt": "goed"}

@@ -4,8 +4,8 @@ import re
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridocr.document import Document
 from hybridocr.review.diff import wants_colour, word_diff
+from hybridocr.text.document import Document
 
 
 def diff(corrected, text, changes, **keywords):

@@ -3,16 +3,16 @@ import random
 from rapidfuzz.distance import Levenshtein
 from support import ROOT
 
-from hybridocr.decide.candidates import Candidate
 from hybridocr.evaluation.counts import Counts
-from hybridocr.lexicon.language import Language
-from hybridocr.rules.units import Units
-from hybridocr.synth.noise import NoiseEngine
+from hybridocr.model.lexicon.language import Language
+from hybridocr.text.candidates import Candidate
+from hybridocr.text.units import Units
 from hybridocr.training.corpus import Corpus
 from hybridocr.training.dialect import in_dialect
 from hybridocr.training.labels import HARMFUL, NEITHER, RIGHT, label
 from hybridocr.training.pairs import Pair, chunks
 from hybridocr.training.report import Report
+from hybridocr.training.synth.noise import NoiseEngine
 
 PAGE = (ROOT / "examples" / "page.truth.txt").read_text(encoding="utf-8")
 

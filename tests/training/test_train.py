@@ -11,7 +11,7 @@ from support import ROOT
 
 import hybridocr
 from hybridocr.cli.main import main
-from hybridocr.trees import Trees
+from hybridocr.model.trees import Trees
 
 SUBJECTS = ["De koopman", "De kapitein", "Zijn knecht", "De bakker", "Het kind", "Mevrouw Kwakkelstein", "De koster"]
 VERBS = ["kocht", "zoekt", "bekeek", "pakte", "maakte", "verkocht", "breekt", "kookte"]
@@ -62,15 +62,16 @@ def test_from_scratch_learns_reports_and_repeats(collection, tmp_path):
     assert "Warning" not in result.output
     corrected = hybridocr.correct("De baxker xocht een zax xoren op de marxt.", "xx", model=tmp_path / "model")
     assert corrected == "De bakker kocht een zak koren op de markt."
-    assert set(hybridocr.model.load_model("xx", tmp_path / "model").misreads.meant["marxt"]) == {"markt"}
+    assert set(hybridocr.model.folder.load_model("xx", tmp_path / "model").misreads.meant["marxt"]) == {"markt"}
     assert train(*options, "--jobs", "2", "-o", tmp_path / "again").exit_code == 0
     assert files(tmp_path / "model") == files(tmp_path / "again")
     assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 2
 
 
-def test_a_model_of_format_1_corrects_and_trains_on(collection, tmp_path):
-    # Release 0.1.0 trained it on this collection.
-    released, read = ROOT / "tests" / "training" / "format-1", "De baxker xocht een zax xoren op de marxt."
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_model_of_a_released_format_corrects_and_trains_on(collection, tmp_path, version):
+    # Releases 0.1.0 and 0.2.0 trained them on this collection.
+    released, read = ROOT / "tests" / "released" / f"model-{version}", "De baxker xocht een zax xoren op de marxt."
     assert hybridocr.correct(read, "xx", model=released) == "De bakker kocht een zak koren op de markt."
     pairs = "--ocr", collection / "ocr", "--gt", collection / "gt"
     result = train("--lang", "xx", "--model", released, *pairs, "-o", tmp_path / "new")
@@ -79,7 +80,7 @@ def test_a_model_of_format_1_corrects_and_trains_on(collection, tmp_path):
 
 
 def test_a_model_of_a_later_format_is_refused(tmp_path):
-    shutil.copytree(ROOT / "tests" / "training" / "format-1", tmp_path / "model")
+    shutil.copytree(ROOT / "tests" / "released" / "model-1", tmp_path / "model")
     (tmp_path / "model/moses-configs/xx/manifest.json").write_text('{"format_version": 99, "novelty": 1}')
     with pytest.raises(hybridocr.HybridOCRError, match="newer format"):
         hybridocr.correct("De bakker.", "xx", model=tmp_path / "model")
@@ -89,7 +90,7 @@ def test_ocr_alone_teaches_words_but_not_misreads(collection, tmp_path):
     result = train("--ocr", collection / "ocr", "-o", tmp_path / "model")
     assert result.exit_code == 0, result.output
     assert "starting model" in result.output
-    lexicon = hybridocr.model.load_model("nl", tmp_path / "model").lexicon
+    lexicon = hybridocr.model.folder.load_model("nl", tmp_path / "model").lexicon
     assert lexicon.word("Kwakkelstein").listed
     assert not lexicon.word("marxt").listed
     text = "De rninister zag een xat in de xamer."

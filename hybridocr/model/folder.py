@@ -1,0 +1,190 @@
+"""A model folder: its manifest, and its parts, each loaded when first needed."""
+
+import json
+import tomllib
+from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
+from itertools import chain, permutations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hybridocr.errors import HybridOCRError, require_known_format
+from hybridocr.model.lexicon.detect import known_languages
+from hybridocr.model.lexicon.index import load_index
+from hybridocr.model.lexicon.language import Language, read_language
+from hybridocr.model.lexicon.lexicon import Lexicon
+from hybridocr.model.ngram.bigrams import load_bigrams
+from hybridocr.model.ngram.characters import CharacterModel
+from hybridocr.model.ngram.words import WordFiles, WordModel
+from hybridocr.model.smt.channel import Channel, Confusions, estimate_channel
+from hybridocr.model.smt.decoder import Decoder, load_decoder
+from hybridocr.model.smt.misreads import LONGEST_WORD, Misreads
+from hybridocr.model.trees import Trees, load_trees
+from hybridocr.runtime.builtin_files import BUILT_IN
+from hybridocr.runtime.cache import digest
+from hybridocr.runtime.compiled import do_without_blas
+from hybridocr.runtime.packed import read_packed, reading
+
+FORMAT_VERSION = 2
+PARTS = ("lexicons", "lm", "moses-configs")
+# Confusions belong to the script and the engine, so a language without a model borrows these.
+_LENDER = "nl"
+_LOOKALIKES, _LOOKALIKE_COST = BUILT_IN / "lexicons" / "lookalikes.toml", 5.2
+
+
+@dataclass
+class Manifest:
+    format_version: int = FORMAT_VERSION
+    sources: list[str] = field(default_factory=list)  # word counts, in lexicons/
+    word_models: dict[str, list[str]] = field(default_factory=dict)  # in lm/, each with the sources of its text
+    made: list[dict[str, Any]] = field(default_factory=list)  # how, one entry a training run
+    specialised: bool = False  # the gate was refined on real pairs, so it knows the collection that it is meant for
+
+    def write(self, path: Path) -> None:
+        path.write_text(json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class ModelPaths:
+    root: Path
+    lang: str
+
+    def lexicon(self, name: str) -> Path:
+        return self.root / "lexicons" / self.lang / name
+
+    def lm(self, name: str) -> Path:
+        return self.root / "lm" / self.lang / name
+
+    def config(self, name: str) -> Path:
+        return self.root / "moses-configs" / self.lang / name
+
+    def files(self) -> list[Path]:
+        return sorted(file for part in PARTS for file in (self.root / part / self.lang).glob("*") if file.is_file())
+
+
+LANGUAGE_FILE, MANIFEST, CONFUSIONS, MOSES_INI = "language.toml", "manifest.json", "confusions.tsv.gz", "moses.ini"
+MISREAD_WORDS = "misread-words.tsv.gz"
+GATES = ("gate-right.txt.gz", "gate-harm.txt.gz")
+
+
+class Model:
+    """With no manifest, this is the stand-in for a language without a model: word frequencies and a channel."""
+
+    def __init__(self, paths: ModelPaths, manifest: Manifest | None, *, small: bool = False) -> None:
+        self._small = small
+        self.paths = paths
+        self.lang = paths.lang
+        self.is_trained = manifest is not None
+        self.manifest = manifest or Manifest()
+
+    @cached_property
+    def for_small_machines(self) -> "Model":
+        do_without_blas()
+        return Model(self.paths, self.manifest if self.is_trained else None, small=True)
+
+    @cached_property
+    def language(self) -> Language:
+        file = self.paths.lexicon(LANGUAGE_FILE)
+        return read_language(self.lang, file) if self.is_trained or file.exists() else Language(self.lang)
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        sources = [self.paths.lexicon(name) for name in self.manifest.sources]
+        index = load_index(self.language, sources, small=self._small)
+        return Lexicon(self.language, index, self.characters if self.is_trained else None)
+
+    @cached_property
+    def confusions(self) -> Confusions:
+        return Confusions.read((self.paths if self.is_trained else ModelPaths(BUILT_IN, _LENDER)).config(CONFUSIONS))
+
+    @cached_property
+    def misread_words(self) -> Confusions:
+        """Format 1 has none."""
+        file = self.paths.config(MISREAD_WORDS)
+        return Confusions.read(file, LONGEST_WORD) if self.is_trained and file.exists() else Confusions()
+
+    @cached_property
+    def misreads(self) -> Misreads:
+        return Misreads(self.misread_words, self.confusions.noise())
+
+    @cached_property
+    def channel(self) -> Channel:
+        groups = chain.from_iterable(tomllib.loads(read_packed(_LOOKALIKES)).values())
+        pairs = (pair for group in groups for pair in permutations(group.split(), 2))
+        costs = {pair: _LOOKALIKE_COST for pair in pairs if min(map(len, pair)) == 1}
+        return estimate_channel(self.confusions).cheaper(costs)
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        return load_decoder(self.paths.config(MOSES_INI))
+
+    @property
+    def characters(self) -> CharacterModel:
+        return self.decoder.characters
+
+    @cached_property
+    def _word_files(self) -> list[WordFiles]:
+        return [WordFiles(self.paths.lm(name)) for name in self.manifest.word_models]
+
+    @cached_property
+    def word_models(self) -> list[WordModel]:
+        return list(map(WordModel, self._word_files))
+
+    @cached_property
+    def bigrams(self) -> np.ndarray:
+        return load_bigrams(self._word_files)
+
+    @cached_property
+    def gates(self) -> list[Trees]:
+        return [load_trees(self.paths.config(name)) for name in GATES]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        with reading(self.paths.root):
+            return digest(self.paths.files(), self.lang)
+
+
+def model_languages(folder: Path | None = None) -> list[str]:
+    """The languages that a model folder has, or the built-in one."""
+    root = folder or BUILT_IN
+    found = sorted(file.parent.name for file in root.glob(f"moses-configs/*/{MANIFEST}"))
+    if folder and not found:
+        cause = f"it has no moses-configs/LANG/{MANIFEST}" if folder.exists() else "there is no such folder"
+        raise HybridOCRError(f"{folder}: not a model, as {cause}. Name a folder that `hybridocr train` wrote.")
+    return found
+
+
+def load_model(lang: str, folder: Path | None = None, *, has_word_list: bool = False) -> Model:
+    available = model_languages(folder)
+    if lang in available:
+        return open_model(ModelPaths(folder, lang)) if folder else _built_in(lang)
+    if folder:
+        raise HybridOCRError(
+            f"{folder}: this model is for {', '.join(available)}, not {lang}. Change --lang or --model."
+        )
+    if lang.isalnum() and (has_word_list or lang in known_languages()):
+        return Model(ModelPaths(BUILT_IN, lang), None)
+    raise HybridOCRError(
+        f"The language {lang!r} is unknown. There are models for {', '.join(available)}, and word frequencies for "
+        f"{', '.join(sorted(set(known_languages()) - set(available)))}. For any other, give a word list with --lexicon."
+    )
+
+
+@cache
+def _built_in(lang: str) -> Model:
+    return open_model(ModelPaths(BUILT_IN, lang))
+
+
+def open_model(paths: ModelPaths) -> Model:
+    file = paths.config(MANIFEST)
+    text = read_packed(file)
+    with reading(file):
+        fields = json.loads(text)
+        require_known_format(file, fields["format_version"], FORMAT_VERSION)
+        manifest = Manifest(**fields)
+        for name, sources in dict(manifest.word_models).items():
+            if not set(sources) <= set(manifest.sources):
+                raise ValueError(f"{name} names a source that the model lacks")
+    return Model(paths, manifest)

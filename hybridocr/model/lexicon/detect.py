@@ -1,0 +1,115 @@
+"""Which language a text is in, and which passages are in another."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Sequence
+from functools import cache
+from importlib.metadata import version
+
+import numpy as np
+from numba import njit
+
+from hybridocr.model.lexicon.index import dictionary_forms
+from hybridocr.model.ngram.bigrams import word_id
+from hybridocr.runtime.builtin_files import BUILT_IN
+from hybridocr.runtime.cache import Arrays, cached_arrays, digest
+from hybridocr.text.tokens import code_points, from_code_points, plain
+
+_OTHERS = BUILT_IN / "lexicons" / "other-languages.toml"
+# The languages that European print quotes. These are known in depth, the rest by their commonest words.
+_QUOTED = ("nl", "en", "de", "fr", "it", "es", "la", "lb")
+_DEPTH, _SURFACE = 30_000, 3_000
+_DICTIONARY_FORM, _UNLISTED = 1e-6, 3e-8
+_STEPS_A_NAT = 10.0
+_SWITCH_COST = 4.5
+_WORD = re.compile(r"[^\W\d_]+")
+_SAMPLE = 12_000
+
+
+def known_languages() -> list[str]:
+    return list(_tables())
+
+
+def detect_language(text: str, likely: Sequence[str] = ("nl", "en", "de", "fr")) -> str:
+    """The language's code. Others than the `likely` need more evidence, and the first of those is the default."""
+    step = max(len(text) // 8, _SAMPLE // 8)
+    sample = " ".join(text[start : start + _SAMPLE // 8] for start in range(0, len(text), step))
+    words = [word for word in _WORD.findall(plain(sample).lower()) if len(word) > 1]
+    hashes = _hashes(words)
+
+    def evidence(code: str) -> float:
+        # The floor puts all languages at the same depth.
+        score = np.log(np.maximum(_probabilities(code, hashes), 2e-5)).sum()
+        return score + (8 + 0.1 * len(words) if code in likely else 0) + 0.5 * (code == likely[0])
+
+    return max(_tables(), key=evidence)
+
+
+def foreign_words(code: str, words: Sequence[str], own: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For a text of indexes into `words`: whether each is in a foreign passage, and how foreign each word looks."""
+    hashes = _hashes(words)
+    others = np.array([_probabilities(other, hashes) for other in _QUOTED if other != code])
+    evidence = np.clip(np.log((others + _UNLISTED) / (own + _UNLISTED)), -3.0, 3.5)
+    # Misreads make short strings that are a word somewhere, so these must be a common one.
+    lengths = np.array([len(word) for word in words])
+    evidence = np.where((lengths < 2) | ((lengths < 5) & (others < 3e-4)), np.minimum(evidence, 0), evidence)
+    return _passages(evidence - 0.25, order), evidence.max(axis=0)
+
+
+@njit(cache=True)
+def _passages(evidence: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Viterbi search between the text's own language and each other one."""
+    size = len(order)
+    foreign, switched = np.zeros(size, np.bool_), np.zeros((size, 2), np.bool_)
+    for language in range(len(evidence)):
+        home, away = 0.0, -2 * _SWITCH_COST
+        for at in range(size):
+            switched[at, 0], switched[at, 1] = away - _SWITCH_COST > home, home - _SWITCH_COST > away
+            home, away = max(home, away - _SWITCH_COST), max(away, home - _SWITCH_COST) + evidence[language, order[at]]
+        is_away = away - _SWITCH_COST > home
+        for at in range(size - 1, -1, -1):
+            foreign[at] |= is_away
+            is_away ^= switched[at, int(is_away)]
+    return foreign
+
+
+def _hashes(words: Iterable[str]) -> np.ndarray:
+    return np.array(list(map(word_id, words)), np.uint32)
+
+
+def _probabilities(code: str, hashes: np.ndarray) -> np.ndarray:
+    listed, costs = _tables()[code]
+    places = np.minimum(np.searchsorted(listed, hashes), len(listed) - 1)
+    return np.where(listed[places] == hashes, np.exp(costs[places] / -_STEPS_A_NAT), 0.0)
+
+
+@cache
+def _tables() -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    arrays = cached_arrays(f"languages-{digest([_OTHERS], version('wordfreq'), version('simplemma'))}", _build_tables)
+    parts = (np.split(arrays[name], arrays["ends"][:-1]) for name in ("hashes", "costs"))
+    return dict(zip(from_code_points(arrays["codes"]).split(), zip(*parts, strict=True), strict=True))
+
+
+def _build_tables() -> Arrays:
+    import wordfreq
+
+    tables: dict[str, dict[str, float]] = {}
+    for code, path in sorted(wordfreq.available_languages("small").items()):
+        table = tables[code] = {}
+        for rank, bucket in enumerate(wordfreq.read_cBpack(path)):
+            if len(table) < (_DEPTH if code in _QUOTED else _SURFACE):
+                table.update(dict.fromkeys(bucket, 10 ** (-rank / 100)))
+    for code, commonest in tomllib.loads(_OTHERS.read_text(encoding="utf-8")).items():
+        tables[code] = dict.fromkeys(map(str.lower, dictionary_forms(code)), _DICTIONARY_FORM)
+        tables[code].update({word: 0.1 / rank for rank, word in enumerate(commonest.split(), 3)})  # Zipf's law
+    hashes, costs = [], []
+    for table in tables.values():
+        distinct, places = np.unique(_hashes(table), return_index=True)
+        hashes.append(distinct)
+        costs.append(np.rint(-_STEPS_A_NAT * np.log(list(table.values())))[places].astype(np.uint8))
+    return {
+        "codes": code_points(" ".join(tables)),
+        "ends": np.cumsum([len(part) for part in hashes]),
+        "hashes": np.concatenate(hashes),
+        "costs": np.concatenate(costs),
+    }

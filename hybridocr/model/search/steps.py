@@ -1,0 +1,294 @@
+"""The ways in which a hypothesis can go on at one position: spell a letter, skip a speck, or finish a word."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridocr.model.ngram.bigrams import NO_WORD, gain
+from hybridocr.model.search.beam import FINISHED, POOL, POSITIONS, Beam, follow, narrow, push, push_ahead
+from hybridocr.model.search.tables import CASED_END, LENGTH_STEP, LENGTHS, Knowledge
+from hybridocr.model.smt.channel import NOTHING, matches, slot
+from hybridocr.model.trie import NEVER
+from hybridocr.runtime.compiled import float64, inlined, inner, int64
+
+# What the letters of the current word allow next.
+FRESH, _LOWER, _ONE_CAPITAL, _CAPITALS, _IN_COMPOUND = range(5)
+_CAPITAL_COST, _CAPITALS_COST, _MIXED_CASE_COST = 1.0, 1.5, 7.0
+_APOSTROPHE = ord("'")
+_SEPARATORS, _SEPARATOR_COSTS = (ord(" "), ord("-"), _APOSTROPHE), (0.0, 3.0, 3.0)
+_MARK_COST, _INNER_MARK_COST = 3.0, 5.0
+_FINAL_MARKS, _DEAREST_FINAL_MARK = (ord("!"), ord(","), ord("."), ord("?")), 7.5
+_COMPOUND_COST, _SHORTEST_PART = 2.0, 4
+_CHEAPEST_PART = 9.0  # the commonest words do not compound: two of them are a run-on
+_RAREST = 6e-9
+_CHEAPEST = 0.5
+_MOST_LOST = 2
+_POOL_RESERVE = 4000
+_ZERO = int64(0)  # Numba would compile a function again for the literal
+
+
+class Place(NamedTuple):
+    at: int
+    start: int  # of the unit
+    end: int
+    reach: int  # no step may end beyond this
+    limit: float  # on any estimate
+    surcharge: float
+    in_word: bool
+    further: int  # the length of the next word
+    joining: float  # the least that it costs to go on into it
+
+
+@inner
+def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None:
+    """Every step from the hypotheses at a position."""
+    at, stack = place.at, place.at % POSITIONS
+    narrow(beam, stack, beam.most)
+    seen = slot(text[at]) if at < place.reach else NOTHING
+    rules = range(known.rule_starts[seen], known.rule_starts[seen + 1])
+    least = float64(known.cheapest[seen, NOTHING])
+    for index in rules:
+        rule = known.rules[index]
+        if at + rule.read_length <= place.reach and matches(text, at, rule.read, rule.read_length):
+            printed = slot(rule.printed[0])
+            beam.rule_next[index], beam.rule_heads[printed] = beam.rule_heads[printed], index
+            small = slot(_small(known, int64(rule.printed[0])))
+            beam.rule_least[small] = min(beam.rule_least[small], rule.cost)
+            least = min(least, rule.cost)
+    turn = 0
+    while turn < beam.sizes[stack] and beam.used[0] < POOL - _POOL_RESERVE:
+        this = int64(beam.stacks[stack, turn])
+        turn += 1
+        old = beam.pool[this]
+        if old.estimate >= place.limit:
+            continue
+        _spell(beam, known, text, place, this, _priced(least, place))
+        # A reading that begins by dropping a unit would repeat that unit's deletion.
+        if at < place.reach and (old.read_to or at + 1 < place.end):
+            price = float64(known.single[seen, NOTHING])
+            cost = old.cost + _priced(price, place)
+            estimate = cost + ahead(known, int64(old.node), at + 1, place)
+            if estimate < min(beam.bounds[(at + 1) % POSITIONS], place.limit):
+                new = follow(beam, this, _ZERO, int64(old.node), cost, price)
+                push_ahead(beam, new, (at + 1) % POSITIONS, estimate)
+        if place.in_word and at < place.end and old.read_to > place.start:
+            _part(beam, known, text, place, this)
+    for index in rules:
+        letter = int64(known.rules[index].printed[0])
+        beam.rule_heads[slot(letter)], beam.rule_least[slot(_small(known, letter))] = -1, NEVER
+
+
+@inlined
+def finish(beam: Beam, known: Knowledge, end: int, start: int, limit: float) -> None:
+    """At a unit's end, stacks the hypotheses that are whole readings and differ from what was read."""
+    stack = end % POSITIONS
+    for turn in range(beam.sizes[stack]):
+        this = int64(beam.stacks[stack, turn])
+        old = beam.pool[this]
+        if old.confusions and old.read_to > start and old.estimate < limit and _is_word_end(known, old):
+            new = _close(beam, known, this, int64(old.node), _ZERO, 0.0, 0.0)
+            if beam.pool[new].cost < min(beam.bounds[FINISHED], limit):
+                push_ahead(beam, new, int64(FINISHED), float64(beam.pool[new].cost))
+
+
+@inlined
+def _spell(beam: Beam, known: Knowledge, text: np.ndarray, place: Place, this: int, least: float) -> None:
+    """Each letter that the trie allows next: as it was read, misread, lost, or as the first of a longer confusion."""
+    words, old, at = known.words, beam.pool[this], place.at
+    here, onward = at % POSITIONS, (at + 1) % POSITIONS
+    code = int64(text[at]) if at < place.reach else _ZERO
+    seen, small_code = slot(code), _small(known, code)
+    # Most letters are too dear for any step, and this bound spares looking at the steps.
+    loosest = min(max(beam.bounds[here], beam.bounds[onward]) + 1, place.limit)
+    budget, prices, may_match = loosest - old.cost, known.cheapest[seen], True
+    for child in range(words.first[old.node], words.first[old.node + 1]):
+        small = int64(words.labels[child])
+        if words.ahead[child] + least * (not may_match) >= budget:
+            break
+        may_match &= small != small_code
+        cheapest = _priced(float64(min(prices[slot(small)], beam.rule_least[slot(small)])), place)
+        if words.ahead[child] + cheapest >= budget and small != small_code:
+            continue
+        base, base_here = old.cost + ahead(known, child, at + 1, place), old.cost + ahead(known, child, at, place)
+        lowest = min(base, base_here) + cheapest
+        if (lowest >= loosest and small != small_code) or beam.used[0] > POOL - _POOL_RESERVE:
+            continue
+        for capital in (False, True):
+            letter = int64(known.upper[small]) if capital and small < CASED_END else small
+            case, extra = _next_case(old.case, capital) if small > 64 else (FRESH, 0.0)
+            if (capital and letter == small) or (lowest + extra >= loosest and letter != code):
+                continue
+            if small == _APOSTROPHE and old.case != _CAPITALS:
+                case = _IN_COMPOUND if old.depth > 2 else FRESH
+            printed = slot(letter)
+            if code:
+                price = 0.0 if letter == code else float64(known.single[seen, printed])
+                more = extra + (_priced(price, place) if price else 0.0)
+                if base + more < min(beam.bounds[onward], place.limit):
+                    new = follow(beam, this, letter, child, old.cost + more, price)
+                    beam.pool[new].case, beam.pool[new].read_to = case, at + 1
+                    push_ahead(beam, new, onward, base + more)
+            price = float64(known.single[NOTHING, printed])
+            more = extra + _priced(price, place)
+            may_insert = old.unread < _MOST_LOST and _has_room(beam, here)
+            if may_insert and base_here + more < min(beam.bounds[here], place.limit):
+                new = follow(beam, this, letter, child, old.cost + more, price)
+                beam.pool[new].case, beam.pool[new].unread = case, old.unread + 1
+                push(beam, new, here, base_here + more)
+            index = int64(beam.rule_heads[printed])
+            while index >= 0:
+                price = float64(known.rules[index].cost)
+                more = extra + _priced(price, place)
+                if old.cost + words.ahead[child] + more < loosest:
+                    new = follow(beam, this, letter, child, old.cost + more, price)
+                    beam.pool[new].case = case
+                    _spell_rest(beam, known, place, new, index)
+                index = int64(beam.rule_next[index])
+
+
+@inlined
+def _spell_rest(beam: Beam, known: Knowledge, place: Place, this: int, index: int) -> None:
+    """The later letters of a longer confusion."""
+    rule = known.rules[index]
+    for offset in range(1, rule.length):
+        letter, old = int64(rule.printed[offset]), beam.pool[this]
+        small = _small(known, letter)
+        child = _child(known, int64(old.node), small)
+        if child < 0:
+            return
+        case, extra = _next_case(old.case, small != letter)
+        this = follow(beam, this, letter, child, old.cost + extra, 0.0)
+        beam.pool[this].case = case
+    new, target = beam.pool[this], place.at + rule.read_length
+    new.read_to = target
+    estimate = new.cost + ahead(known, int64(new.node), target, place)
+    if estimate < min(beam.bounds[target % POSITIONS], place.limit):
+        push_ahead(beam, this, target % POSITIONS, estimate)
+
+
+@inlined
+def _part(beam: Beam, known: Knowledge, text: np.ndarray, place: Place, this: int) -> None:
+    """Inside a unit, ends a word at a mark, at a separator that was misread or lost, or as a part of a compound."""
+    old, at = beam.pool[this], place.at
+    start, start_here = ahead(known, _ZERO, at + 1, place), ahead(known, _ZERO, at, place)
+    node, code, here, onward = int64(old.node), int64(text[at]), at % POSITIONS, (at + 1) % POSITIONS
+    seen, is_mark, is_last = slot(code), _is_mark(code), at + 1 == place.end
+    bound, bound_here = min(beam.bounds[onward], place.limit), min(beam.bounds[here], place.limit)
+    if is_mark and not node and old.case == FRESH and old.cost + _INNER_MARK_COST + start < bound:
+        new = follow(beam, this, code, node, old.cost + _INNER_MARK_COST, 0.0)
+        push_ahead(beam, new, onward, old.cost + _INNER_MARK_COST + start)
+    if not _is_word_end(known, old):
+        return
+    # Context can only be asked once the word is finished, and may make it a little cheaper than this.
+    closed = old.cost + float64(known.words.ends[node]) - 1
+    if is_last:
+        for mark in _FINAL_MARKS:
+            price = float64(known.single[seen, mark])
+            more = _MARK_COST + _priced(price, place)
+            if price < _DEAREST_FINAL_MARK and closed + more < min(beam.bounds[FINISHED], place.limit):
+                new = _close(beam, known, this, node, int64(mark), more, price)
+                push_ahead(beam, new, int64(FINISHED), float64(beam.pool[new].cost))
+    elif is_mark and closed + _INNER_MARK_COST + start < bound:
+        new = _close(beam, known, this, node, code, _INNER_MARK_COST, 0.0)
+        push_ahead(beam, new, onward, beam.pool[new].cost + start)
+    for kind in range(len(_SEPARATORS) if known.splits else 0):
+        letter, word, extra = int64(_SEPARATORS[kind]), node, _SEPARATOR_COSTS[kind]
+        elided = _child(known, node, letter) if letter == _APOSTROPHE else -1  # such as French l'
+        if elided >= 0 and known.words.rows[elided] >= 0:
+            word, extra = elided, 0.0
+        price = 0.0 if letter == code else float64(known.single[seen, letter])
+        more = extra + (_priced(price, place) if price else 0.0)
+        if not is_last and closed + more + start < bound + 2 * (word != node):
+            new = _close(beam, known, this, word, letter, more, price)
+            push_ahead(beam, new, onward, beam.pool[new].cost + start)
+        price = float64(known.single[NOTHING, letter])
+        more = extra + _priced(price, place)
+        if not is_mark and closed + more + start_here < bound_here and _has_room(beam, here):
+            new = _close(beam, known, this, word, letter, more, price)
+            beam.pool[new].unread = _MOST_LOST
+            push(beam, new, here, beam.pool[new].cost + start_here)
+    if known.compounds and old.depth >= _SHORTEST_PART and place.reach - at >= _SHORTEST_PART:
+        cost = max(closed + 1, old.cost + _CHEAPEST_PART) + _COMPOUND_COST
+        if cost + start_here < bound_here and _has_room(beam, here):
+            push(beam, _next_part(beam, this, _ZERO, cost), here, cost + start_here)
+        if code == ord("s") and cost + start < bound:
+            push_ahead(beam, _next_part(beam, this, code, cost), onward, cost + start)
+
+
+@inlined
+def _close(beam: Beam, known: Knowledge, this: int, node: int, letter: int, more: float, price: float) -> int:
+    """Finishes the word at a node, in its context, and spells what follows it."""
+    words, old = known.words, beam.pool[this]
+    row, frequency = words.rows[node], _RAREST
+    for source in range(len(known.weights)):
+        frequency += known.weights[source] * words.frequencies[row, source]
+    own = max(-math.log(frequency), _CHEAPEST_PART * old.is_part)
+    cost = old.cost + more + own - gain(known.bigrams, old.previous, words.ids[row])
+    index = follow(beam, this, letter, _ZERO, cost, price)
+    new = beam.pool[index]
+    new.case, new.previous, new.is_part = FRESH, words.ids[row], False
+    if new.opening == NO_WORD:
+        new.opening = words.ids[row]
+    return index
+
+
+@inlined
+def _next_part(beam: Beam, this: int, link: int, cost: float) -> int:
+    index = follow(beam, this, link, _ZERO, cost, 0.0)
+    new = beam.pool[index]
+    new.case = _CAPITALS if new.case == _CAPITALS else _IN_COMPOUND
+    new.depth, new.unread, new.is_part = 1 - _SHORTEST_PART, 0 if link else _MOST_LOST, True
+    return index
+
+
+@inlined
+def _child(known: Knowledge, node: int, label: int) -> int:
+    for child in range(known.words.first[node], known.words.first[node + 1]):
+        if known.words.labels[child] == label:
+            return int64(child)
+    return int64(-1)
+
+
+@inlined
+def _small(known: Knowledge, letter: int) -> int:
+    return int64(known.lower[letter]) if letter < CASED_END else letter
+
+
+@inlined
+def _priced(price: float, place: Place) -> float:
+    return max(price + place.surcharge, _CHEAPEST)
+
+
+@inlined
+def ahead(known: Knowledge, node: int, at: int, place: Place) -> float:
+    """A low guess at what the word under way at a node will cost, given how much is left to read from a position."""
+    costs, left = known.words.by_length[node], place.end - at
+    joined = costs[min(max(left + place.further, 0), LENGTHS - 1)] * LENGTH_STEP
+    return joined if left < 0 else min(costs[min(left, LENGTHS - 1)] * LENGTH_STEP, joined + place.joining)
+
+
+@inlined
+def _has_room(beam: Beam, stack: int) -> bool:
+    return beam.sizes[stack] < 3 * beam.most
+
+
+@inlined
+def _is_word_end(known: Knowledge, hypothesis: np.record) -> bool:
+    return known.words.ends[hypothesis.node] < NEVER and hypothesis.depth > 0
+
+
+@inlined
+def _next_case(case: int, capital: bool) -> tuple[int, float]:
+    if case == FRESH:
+        return (_ONE_CAPITAL, _CAPITAL_COST) if capital else (_LOWER, 0.0)
+    if case == _ONE_CAPITAL:
+        return (_CAPITALS, _CAPITALS_COST) if capital else (_LOWER, 0.0)
+    if case == _CAPITALS:
+        return (_CAPITALS, 0.0) if capital else (_LOWER, _MIXED_CASE_COST)
+    return _LOWER, _MIXED_CASE_COST if capital else 0.0
+
+
+@inlined
+def _is_mark(code: int) -> bool:
+    return 33 <= code <= 47 or 58 <= code <= 64 or 91 <= code <= 96 or 123 <= code < 0xC0 or 0x2000 <= code < 0x2C00

@@ -1,0 +1,177 @@
+"""The text that the stages read, with broken words whole and page furniture gone; and the way back to the original."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import NamedTuple
+
+import regex
+from rapidfuzz.distance import Levenshtein
+
+from hybridocr.text.document import Edit, Span, apply_edits
+from hybridocr.text.gaps import LINE_BREAK, line_breaks
+from hybridocr.text.tokens import plain
+
+_PIECE = regex.compile(r"\s+|\X")
+_WORD_START = regex.compile(r"(?r)[\p{L}\p{M}\d-]{0,60}")
+_CHUNK_END = re.compile(r"\S{0,200}")
+_SPACE = re.compile(r"\s*")
+
+
+class Break(NamedTuple):
+    """The span that parts a word. A real hyphen lies before it, a typesetter's inside."""
+
+    start: int
+    end: int
+    space: int  # where the white space in the span begins
+    may_close: bool
+
+
+def mask(text: str, spans: Sequence[Span]) -> str:
+    """Line breaks in place of the spans, so that offsets hold."""
+    return apply_edits(text, (Edit(start, end, "", "\n" * (end - start), "") for start, end in spans))
+
+
+class WorkingText:
+    def __init__(self, original: str, masked: str, breaks: Sequence[Break]) -> None:
+        self.original = original
+        self.text = apply_edits(masked, (Edit(cut.start, cut.end, "", "", "") for cut in breaks))
+        self._breaks = breaks
+        self._starts = [cut.start for cut in breaks]
+        self._removed = [0, *accumulate(cut.end - cut.start for cut in breaks)]
+        self._places = [cut.start - removed for cut, removed in zip(breaks, self._removed, strict=False)]
+
+    def from_original(self, offset: int) -> int:
+        passed = bisect_left(self._starts, offset)
+        return max(offset - self._removed[passed], self._places[passed - 1] if passed else 0)
+
+    def to_original(self, start: int, end: int) -> Span:
+        """Breaks at either edge stay outside."""
+        first = start + self._removed[bisect_right(self._places, start)]
+        return first, max(first, end + self._removed[bisect_left(self._places, end)])
+
+    def in_place(self, edit: Edit) -> Edit:
+        """An edit of the working text as one of the original, with every break where it was."""
+        start, end = self.to_original(edit.start, edit.end)
+        after, *alternatives = (
+            self._restore(edit, new, keep_breaks=True)[0] for new in (edit.after, *edit.alternatives)
+        )
+        return Edit(start, end, self.original[start:end], after, edit.stage, edit.confidence, tuple(alternatives))
+
+    def closing_breaks(self, edits: Sequence[Edit], gaps: Sequence[Edit]) -> Iterator[Edit]:
+        """The edits in the original, with broken words whole on their first line. `gaps` may replace a break."""
+        new_gaps = {gap.start: gap.after for gap in gaps}
+        for start, end, members in self._groups(edits):
+            lead = members[0] if members else Edit(start, end, "", "", "hyphens")
+            old = self.text[start:end]
+
+            def with_lead(
+                new: str, start: int = start, end: int = end, members: list[Edit] = members
+            ) -> tuple[str, list[Span]]:
+                inner = [replace(e, start=e.start - start, end=e.end - start) for e in members]
+                inner[:1] = [replace(e, after=new) for e in inner[:1]]
+                whole = Edit(start, end, "", "", "")
+                return self._restore(
+                    whole, _plain_but_quotes(apply_edits(self.text[start:end], inner)), keep_breaks=False
+                )
+
+            after, closed = with_lead(lead.after)
+            first, last = self.to_original(start, end)
+            moved = [new_gaps.get(a, self.original[a:b]) for a, b in closed if line_breaks(self.original[a:b])]
+            tail = ""
+            if moved:
+                last, tail = self._move_break(last, "".join(m for m in moved if line_breaks(m) > 1) or moved[0])
+            others = tuple(with_lead(alternative)[0] + tail for alternative in lead.alternatives) if old else ()
+            confidence = min((member.confidence for member in members), default=1.0)
+            yield Edit(first, last, self.original[first:last], after + tail, lead.stage, confidence, others)
+
+    def _groups(self, edits: Sequence[Edit]) -> list[tuple[int, int, list[Edit]]]:
+        """Edits that share a broken word become one, since the break moves past them all."""
+
+        def chunk_end(position: int) -> int:
+            return position + len(_CHUNK_END.match(self.text, position)[0])  # type: ignore[index]
+
+        spans: list[tuple[int, int, list[Edit]]] = [
+            (edit.start, chunk_end(edit.end) if LINE_BREAK.search(edit.before) else edit.end, [edit]) for edit in edits
+        ]
+        edit_starts = [edit.start for edit in edits]
+        for place, cut in zip(self._places, self._breaks, strict=True):
+            covering = bisect_left(edit_starts, place) - 1
+            if cut.may_close or (covering >= 0 and edits[covering].end > place):
+                spans.append((_WORD_START.match(self.text, max(place - 60, 0), place).start(), chunk_end(place), []))
+        groups: list[tuple[int, int, list[Edit]]] = []
+        for start, end, members in sorted(spans, key=lambda span: span[:2]):
+            if groups and start < groups[-1][1]:
+                groups[-1] = groups[-1][0], max(end, groups[-1][1]), groups[-1][2] + members
+            else:
+                groups.append((start, end, members))
+        return groups
+
+    def _move_break(self, word_end: int, moved: str) -> tuple[int, str]:
+        """Where the edit ends, and the white space that follows the word."""
+        space = _SPACE.match(self.original, word_end)[0]  # type: ignore[index]
+        if space and not line_breaks(space) and word_end + len(space) < len(self.original):
+            return word_end + len(space), moved
+        # The second half had its line to itself. An empty line in its place would read as a new paragraph.
+        return word_end, "" if moved.isspace() and "\f" not in moved else moved.rstrip(" \t\r\n")
+
+    def _restore(self, edit: Edit, new: str, *, keep_breaks: bool) -> tuple[str, list[Span]]:
+        """The replacement with the original's ligatures, accents and white space wherever it left them alone.
+
+        Also the white space, in the original, of the breaks that were closed.
+        """
+        old = self.text[edit.start : edit.end]
+        first = bisect_right(self._places, edit.start)
+        cuts = {self._places[at]: self._breaks[at] for at in range(first, bisect_left(self._places, edit.end))}
+        pieces = [(edit.start + match.start(), match[0]) for match in _PIECE.finditer(old)]
+        forms = [" " if piece.isspace() else plain(piece) for _, piece in pieces]
+        if "’" in old or ("'" in new and "'" not in old and self._curls_apostrophes):
+            new, forms = (
+                new.replace("'", "’"),
+                [piece if piece == "’" else form for (_, piece), form in zip(pieces, forms, strict=True)],
+            )
+        becomes = _pieces_after(forms, new)
+        parts: list[str] = []
+        closed = []
+        for (place, piece), form, result in zip(pieces, forms, becomes, strict=True):
+            if cut := cuts.get(place):
+                if keep_breaks or (cut.space == cut.end and not cut.may_close):
+                    # Where the repair parts the word at its break, the break is space or hyphen enough.
+                    parts[-1:] = [
+                        *(part.rstrip(" -") if len(part) > 1 else part for part in parts[-1:]),
+                        self.original[cut.start : cut.end],
+                    ]
+                    result = result if form == " " else result.removeprefix(" ")
+                else:
+                    closed.append((cut.space, cut.end))
+            if form in result:
+                parts.append(result.replace(form, piece, 1))
+            elif not LINE_BREAK.search(piece):
+                parts.append(result)
+            elif keep_breaks:  # a word whose hyphen was lost or misread
+                parts.append(f"{result.removesuffix('-')}{'' if parts and parts[-1].endswith('-') else '-'}{piece}")
+            else:
+                parts.append(result)
+                closed.append(self.to_original(place, place + len(piece)))
+        return "".join(parts) if pieces else new, closed
+
+    @property
+    def _curls_apostrophes(self) -> bool:
+        return "’" in self.text[:20_000]
+
+
+def _plain_but_quotes(text: str) -> str:
+    return "’".join(map(plain, text.split("’")))
+
+
+def _pieces_after(pieces: list[str], new: str) -> list[str]:
+    """What each piece of a text has become in its new form. Inserted characters go with the piece before."""
+    owners = [at for at, piece in enumerate(pieces) for _ in piece]
+    results = [""] * len(pieces)
+    for block in Levenshtein.opcodes("".join(pieces), new) if owners else ():
+        for offset, character in enumerate(new[block.dest_start : block.dest_end]):
+            source = max(block.src_start - 1, 0) if block.tag == "insert" else block.src_start + offset
+            results[owners[source]] += character
+    return results

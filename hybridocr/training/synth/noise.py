@@ -1,0 +1,123 @@
+"""OCR-like errors without an image, sampled from a model's confusions."""
+
+import random
+import re
+from collections import defaultdict
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from hybridocr.model.folder import load_model, model_languages
+from hybridocr.model.smt.channel import LONGEST, Confusions
+from hybridocr.text.tokens import code_points
+
+_SPECKS = ".,'-:;*\"^•■_|il1It"
+_SCRAP_LETTERS = "iltreansI"
+_LINE_END_HYPHEN = re.compile(r"-(?=\n)")
+_UNSEEN_RATE, _SPACING_RATE = 0.002, 0.004
+_STRETCH = 60
+_VOWELS, _WORN_VOWEL_SHARE = frozenset("aeiou"), 0.35  # worn type closes one vowel into another
+
+
+class NoiseEngine:
+    def __init__(self, confusions: Confusions) -> None:
+        scale = 0.03 / confusions.noise()
+        self._rates: dict[str, dict[str, float]] = defaultdict(dict)
+        for (printed, read), count in sorted(confusions.misread.items()):
+            if printed:
+                self._rates[printed][read] = scale * count / (confusions.printed.get(printed, 0) + count + 200)
+        self._letters = "".join(
+            text for text, n in sorted(confusions.printed.items()) if len(text) == 1 and text.isalpha() and n > 50
+        )
+
+    @classmethod
+    def for_model(cls, lang: str, model: Path | None = None) -> "NoiseEngine":
+        languages = model_languages(model)
+        # Confusions belong to the engine and the script, so another language's will do.
+        lender = next(code for code in (lang, "nl", *languages) if code in languages)
+        return cls(load_model(lender, model).confusions)
+
+    def corrupt(self, text: str, cer: float, seed: int) -> str:
+        """The text with about this share of its characters wrong. Each seed is another engine, with its own habits."""
+        if not text or cer <= 0:
+            return text
+        choose, generator = random.Random(seed), np.random.default_rng(seed)
+        habits = _Habits(self._rates, self._letters or "aeinorst", choose)
+        codes, places = np.unique(code_points(text), return_inverse=True)
+        weights = np.array([habits.proneness(chr(code)) for code in codes.tolist()])[places]
+        # Errors come in bursts: a bad patch of paper, a blotted word.
+        weights *= np.repeat(generator.gamma(2.0, size=len(text) // _STRETCH + 1), _STRETCH)[: len(text)]
+        word_numbers = np.cumsum(codes[places] <= ord(" "))
+        weights *= generator.gamma(0.9, size=word_numbers[-1] + 1)[word_numbers]
+        order = np.argsort(generator.exponential(size=len(text)) / np.maximum(weights, 1e-12))[
+            : np.count_nonzero(weights)
+        ]
+
+        errors: dict[int, tuple[str, str]] = {}
+        wanted = cer * len(text)
+        for at in order.tolist():
+            if wanted < 0.5:
+                break
+            errors[at] = habits.error(text[at : at + LONGEST])
+            wanted -= Levenshtein.distance(*errors[at])
+        pieces: list[str] = []
+        position = 0
+        for at in sorted(errors):
+            if at >= position:
+                pieces += text[position:at], errors[at][1]
+                position = at + len(errors[at][0])
+        lost = min(cer * choose.uniform(0, 4), 0.5)
+        return _LINE_END_HYPHEN.sub(
+            lambda _: choose.choice(["", "", ".", ",", "*"]) if choose.random() < lost else "-",
+            "".join(pieces) + text[position:],
+        )
+
+
+class _Habits:
+    """One engine on one typeface: some confusions are far commoner than on average, and some are its own."""
+
+    def __init__(self, rates: dict[str, dict[str, float]], letters: str, choose: random.Random) -> None:
+        self._rates, self._letters, self._choose = rates, letters, choose
+        self._specks = choose.lognormvariate(-5.8, 1.1)
+        pooled = [(printed, read) for printed, reads in rates.items() for read in reads if printed.isalpha()]
+        weights = [rates[printed][read] ** 0.5 for printed, read in pooled]
+        self._favourites = choose.choices(pooled, weights, k=choose.randint(0, 12)) if pooled else []
+        vowels = [pair for pair in pooled if _VOWELS.issuperset(pair)]
+        if vowels and choose.random() < _WORN_VOWEL_SHARE:
+            self._favourites += choose.choices(vowels, [rates[printed][read] ** 0.5 for printed, read in vowels])
+        self._options: dict[str, tuple[list[tuple[str, str]], list[float]]] = {}
+        self._own: dict[str, dict[str, float]] = {}
+
+    def proneness(self, character: str) -> float:
+        return 0.0 if character.isspace() and character != " " else sum(self._own_rates(character).values())
+
+    def error(self, text: str) -> tuple[str, str]:
+        """What was printed at the start of the text, and how it is read."""
+        if text not in self._options:
+            starts = [text[:length] for length in range(1, len(text) + 1)]
+            options = {(printed, read): rate for printed in starts for read, rate in self._own_rates(printed).items()}
+            self._options[text] = list(options), list(accumulate(options.values()))
+        errors, weights = self._options[text]
+        return self._choose.choices(errors, cum_weights=weights)[0]
+
+    def _own_rates(self, printed: str) -> dict[str, float]:
+        if printed not in self._own:
+            choose = self._choose
+            own = {
+                read: rate * choose.gammavariate(0.7, 1 / 0.7) for read, rate in self._rates.get(printed, {}).items()
+            }
+            own |= {read: own[read] + choose.uniform(0.02, 0.3) for was, read in self._favourites if was == printed}
+            if len(printed) == 1:
+                extra = [(choose.choice(self._letters), _UNSEEN_RATE / 3) for _ in range(3 if printed.isalpha() else 0)]
+                extra += [(printed + choose.choice(_SPECKS), self._specks / 4) for _ in range(4)]
+                extra += [("", _SPACING_RATE)] if printed == " " else [(printed + " ", _SPACING_RATE / 8)]
+                scraps = [choose.choice(_SPECKS) for _ in range(4)]
+                scraps += ("".join(choose.choices(_SCRAP_LETTERS, k=choose.randint(1, 2))) for _ in range(8))
+                extra += [(f" {scrap} ", self._specks / 4) for scrap in scraps if printed == " "]
+                for read, rate in extra:
+                    if read != printed:
+                        own[read] = own.get(read, 0.0) + rate
+            self._own[printed] = own
+        return self._own[printed]
