@@ -16,7 +16,8 @@ from hybridocr.batch.summary import Summary
 from hybridocr.batch.walk import Walk
 from hybridocr.batch.workers import Pool, ThisProcess, Workers
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
+from hybridocr.formats.fixity import find_mismatches, name_mismatches
+from hybridocr.formats.source import FormatOptions
 from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.progress import notify, track
 
@@ -29,6 +30,7 @@ def correct_collection(
     guard: Guard,
     *,
     resume: bool = False,
+    verify: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Summary:
@@ -36,8 +38,8 @@ def correct_collection(
     guard.check_folder()
     with ExitStack() as stack:
         plan = stack.enter_context(closing(Plan()))
-        walk = Walk(plan, output, settings.formats, [*changes.files, *([output] if output else [])])
-        _fill(plan, walk.jobs(inputs), guard, changes, writes_packages=bool(output) and settings.formats.to == "same")
+        walk = Walk(plan, output, settings.formats, [*changes.files, *([output] if output else [])], verify=verify)
+        _fill(plan, walk.jobs(inputs), guard, changes, settings.formats)
         if not plan.size:
             raise HybridOCRError(f"{inputs[0]}: this folder holds no files. Check the path.")
         load_corrector(settings)._prepare()
@@ -45,7 +47,7 @@ def correct_collection(
             closing(_start_workers(settings, min(jobs or available_cores(), plan.size), scheduler))
         )
         state = stack.enter_context(closing(RunState(output))) if output else None
-        run = _Run(plan, state, settings, resume, keep_results=changes.wanted)
+        run = _Run(plan, state, settings, resume, keep_results=changes.wanted, verify=verify)
         for _ in track(run.finish_jobs(workers), "Correcting", plan.size):
             pass
         if changes.wanted:
@@ -56,12 +58,10 @@ def correct_collection(
         return run.summary
 
 
-def _fill(plan: Plan, jobs: Iterator[Job], guard: Guard, changes: Changes, writes_packages: bool) -> None:
+def _fill(plan: Plan, jobs: Iterator[Job], guard: Guard, changes: Changes, formats: FormatOptions) -> None:
     logs = {path.absolute() for path in changes.files}
     for job in jobs:
-        if job.kind != Kind.CORRECT and not writes_packages:
-            continue
-        writes = job.in_package or format_suffix(job.source) not in FOREIGN_SUFFIXES
+        writes = job.in_package or not job.is_foreign(formats)
         for source, output in zip(job.inputs(), job.outputs() if writes else [], strict=False):
             guard.check(output, source)
             if output in logs:
@@ -79,24 +79,26 @@ def _start_workers(settings: Settings, size: int, scheduler: str | None) -> Work
 
 class _Run:
     def __init__(
-        self, plan: Plan, state: RunState | None, settings: Settings, resume: bool, keep_results: bool
+        self, plan: Plan, state: RunState | None, settings: Settings, resume: bool, keep_results: bool, verify: bool
     ) -> None:
         self.summary = Summary()
         self._plan = plan
         self._state = state
         self._resume = resume
         self._keep_results = keep_results
-        self._work = partial(run_job, settings=settings, keep_results=keep_results)
+        self._work = partial(run_job, settings=settings, keep_results=keep_results, verify=verify)
+        self._verify = verify
+        self._encoding = settings.formats.encoding
         self._fingerprint = settings.fingerprint()
         self._signatures: dict[str, str] = {}  # of the jobs under way
 
     def finish_jobs(self, workers: Workers) -> Iterator[None]:
         """Yields once for each job of the plan."""
         reported = 0
-        for kind in Kind:
-            for job, outcome in workers.run(self._work, filter(self._is_due, self._plan.jobs(kind))):
+        for stage in self._plan.stages():
+            for job, outcome in workers.run(self._work, filter(self._is_due, stage)):
                 signature = self._signatures.pop(job.name, None)
-                if signature and job.kind == Kind.RELIST_BAG:  # Its signature covers files that it has just written.
+                if signature and job.kind == Kind.RELIST:  # Its signature covers files that it has just written.
                     signature = job.signature(self._fingerprint)
                 if self._state and job.target and signature and outcome.status in (Status.CORRECTED, Status.COPIED):
                     self._state.record(job.target, signature, outcome)
@@ -112,7 +114,9 @@ class _Run:
         earlier = self._state.take(job.target, signature) if self._resume else None
         if earlier and all(path.exists() for path in job.outputs()) and not self._lacks_results(earlier):
             self.summary.resumed += earlier.status == Status.CORRECTED
-            self._finish(job, replace(earlier, messages=[]))
+            # A scan that rots keeps its size and its time, so the signature does not show it.
+            mismatches = find_mismatches(job.source, self._encoding) if self._verify else earlier.mismatches
+            self._finish(job, replace(earlier, messages=[], mismatches=mismatches))
             return False
         self._state.forget(job.target)
         self._signatures[job.name] = signature
@@ -136,3 +140,4 @@ def _name_the_rest(plan: Plan, summary: Summary) -> None:
         notify(f"Passed over, as not in a format that is corrected: {first}{others}.")
     for _, outcome in plan.finished(Status.FAILED):
         notify(f"Failed: {outcome.messages[0]}")
+    name_mismatches(summary.mismatches.items())

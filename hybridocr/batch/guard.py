@@ -1,12 +1,14 @@
 """Refuses, before any work is done, a run that would replace an input or an earlier output."""
 
 import os
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from hybridocr.batch.state import STATE_FILE
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.source import is_device
+from hybridocr.runtime.atomic import PARTIAL_PREFIX
 
 
 class Guard:
@@ -43,6 +45,21 @@ class Guard:
             if place == self._folder:  # It may lie inside an input folder, and is then not walked.
                 break
         return False
+
+
+def check_writable(path: Path, is_folder: bool = False) -> None:
+    """Tries the nearest folder that exists, and leaves nothing behind."""
+    try:
+        if is_device(path):
+            return
+        folder = next(
+            place for place in ([path] if is_folder else []) + [*path.absolute().parents] if os.path.lexists(place)
+        )
+        with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=folder) as trial:
+            for name in path.absolute().relative_to(folder.absolute()).parts:
+                Path(trial, name).mkdir(exist_ok=True)  # A name may be too long, or hold a forbidden character.
+    except OSError as error:
+        raise HybridOCRError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
 
 
 def _real(path: Path) -> Path:

@@ -10,10 +10,13 @@ from pathlib import Path
 
 from hybridocr.batch.settings import Settings, load_corrector, load_rater
 from hybridocr.errors import HybridOCRError
+from hybridocr.formats.checksum_list import is_checksum_list
+from hybridocr.formats.checksums import Mismatch
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
 from hybridocr.formats.encoding import read_bytes
 from hybridocr.formats.files import load_source
-from hybridocr.formats.source import Source, UnsupportedFormatError, copy_file
+from hybridocr.formats.fixity import find_mismatches, list_stage, relist
+from hybridocr.formats.source import FormatOptions, Source, UnsupportedFormatError, copy_file
 from hybridocr.text.document import Document, Result
 
 # A Dask worker may have several threads, which share one corrector.
@@ -21,16 +24,15 @@ _CORRECTING = threading.Lock()
 
 
 class Kind(IntEnum):
-    """Jobs run in this order, as each kind lists the checksums of what the kinds before it wrote."""
-
     CORRECT = 0
     RELIST_METS = 1
-    RELIST_BAG = 2
+    RELIST = 2  # a bag, or a list of checksums
 
 
 class Status(StrEnum):
     CORRECTED = "corrected"
     COPIED = "copied"
+    VERIFIED = "verified"
     PASSED_OVER = "passed over"
     FAILED = "failed"
 
@@ -45,6 +47,17 @@ class Job:
     in_package: bool = False  # if so, a file that is not corrected is copied
     named: bool = False  # the user named this file, so it is an error if it cannot be corrected
     whole_package: bool = False
+
+    @property
+    def stage(self) -> int:
+        """Jobs run by stage, so that a file is written before any list that has its checksum."""
+        return list_stage(self.source) if self.kind == Kind.RELIST else self.kind
+
+    def is_foreign(self, formats: FormatOptions) -> bool:
+        """Whether this is a scan or the like, which is not even opened."""
+        suffix = format_suffix(self.source)
+        is_read = self.named or self.kind != Kind.CORRECT or (suffix == ".pdf" and formats.to == "text")
+        return suffix in FOREIGN_SUFFIXES and not is_read
 
     def inputs(self) -> list[Path]:
         return [self.source, *(self.source.parent / member for member in self.members)]
@@ -63,7 +76,7 @@ class Job:
 
 def _file_state(path: Path) -> object:
     try:
-        if format_suffix(path) in FOREIGN_SUFFIXES:  # Scans are too large to read twice.
+        if format_suffix(path) in FOREIGN_SUFFIXES and not is_checksum_list(path):  # Scans are too large to read twice.
             status = path.stat()
             return status.st_size, status.st_mtime_ns
         with path.open("rb") as stream:
@@ -80,6 +93,7 @@ class Outcome:
     edits: int = 0
     langs: Counter[str] = field(default_factory=Counter)
     results: list[Result] | None = None
+    mismatches: list[Mismatch] = field(default_factory=list)
 
     @classmethod
     def of(cls, source: Source, results: list[Result]) -> "Outcome":
@@ -108,17 +122,19 @@ def _worth_correcting(document: Document, settings: Settings) -> Document:
 
 
 def open_job(job: Job, settings: Settings) -> Source:
-    if format_suffix(job.source) in FOREIGN_SUFFIXES and not job.named:
+    if job.is_foreign(settings.formats):
         raise UnsupportedFormatError(job.name)
-    source = load_source(read_bytes(job.source), job.source, settings.formats)
-    source.check_writable()
-    return source
+    return load_source(read_bytes(job.source), job.source, settings.formats)
 
 
-def run_job(job: Job, settings: Settings, keep_results: bool) -> Outcome:
+def run_job(job: Job, settings: Settings, keep_results: bool, verify: bool = False) -> Outcome:
     """What is wrong with one file becomes its outcome. Only a full disk raises, as no later file would fare better."""
+    mismatches: list[Mismatch] = []
     try:
-        return _correct(job, settings, keep_results) if job.kind == Kind.CORRECT else _relist(job, settings)
+        if verify or (job.target and settings.formats.to == "same"):
+            mismatches = find_mismatches(job.source, settings.formats.encoding)
+        outcome = _correct(job, settings, keep_results) if job.kind == Kind.CORRECT else _relist(job, settings)
+        return replace(outcome, mismatches=mismatches)
     except HybridOCRError as error:
         cause = str(error)
     except OSError as error:
@@ -127,17 +143,19 @@ def run_job(job: Job, settings: Settings, keep_results: bool) -> Outcome:
         cause = f"{error.filename or job.source}: {error.strerror or error}. Check the path and its permissions."
     except Exception as error:
         cause = f"hybridocr failed on it with {error!r}. Please report this, with the file."
-    return Outcome(Status.FAILED, [cause if cause.startswith(str(job.source)) else f"{job.source}: {cause}"])
+    message = cause if cause.startswith(str(job.source)) else f"{job.source}: {cause}"
+    return Outcome(Status.FAILED, [message], mismatches=mismatches)
 
 
 def _correct(job: Job, settings: Settings, keep_results: bool) -> Outcome:
     try:
         source = open_job(job, settings)
-    except UnsupportedFormatError:
+    except UnsupportedFormatError as error:
         if job.named:
             raise
         if not (job.in_package and job.target):
-            return Outcome(Status.PASSED_OVER)
+            is_unread_pdf = format_suffix(job.source) == ".pdf" and not job.is_foreign(settings.formats)
+            return Outcome(Status.PASSED_OVER, [str(error)] if is_unread_pdf else [])
         copy_file(job.source, job.target)
         return Outcome(Status.COPIED)
     results = correct_source(source, settings)
@@ -149,11 +167,11 @@ def _correct(job: Job, settings: Settings, keep_results: bool) -> Outcome:
 
 
 def _relist(job: Job, settings: Settings) -> Outcome:
-    from hybridocr.formats.bag import relist_bag
     from hybridocr.formats.mets_file import MetsFile
 
-    assert job.target
-    if job.kind == Kind.RELIST_BAG:
-        relist_bag(job.source.parent, job.target.parent)
+    if not job.target:
+        return Outcome(Status.VERIFIED)
+    if job.kind == Kind.RELIST:
+        relist(job.source, job.target.parent)
         return Outcome(Status.COPIED)
     return Outcome(Status.COPIED, MetsFile.read(job.source, settings.formats.encoding).relist(job.target.parent))

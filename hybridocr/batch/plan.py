@@ -6,12 +6,13 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from hybridocr.batch.job import Job, Kind, Outcome, Status
+from hybridocr.batch.job import Job, Outcome, Status
 from hybridocr.errors import HybridOCRError
 
 _SCHEMA = """
     PRAGMA cache_size = -512;
-    CREATE TABLE jobs (name BLOB UNIQUE, target BLOB UNIQUE, kind INTEGER, job BLOB);
+    CREATE TABLE jobs (name BLOB UNIQUE, target BLOB UNIQUE, stage INTEGER, job BLOB);
+    CREATE INDEX by_stage ON jobs (stage);
     CREATE TABLE outcomes (name BLOB PRIMARY KEY, status TEXT, outcome BLOB);
     CREATE TABLE claimed (path BLOB PRIMARY KEY) WITHOUT ROWID;
 """
@@ -28,7 +29,7 @@ class Plan:
 
     def add(self, job: Job, *, writes: bool = True) -> None:
         target = os.fsencode(job.target) if job.target and writes else None
-        row = os.fsencode(job.name), target, job.kind, pickle.dumps(job)
+        row = os.fsencode(job.name), target, job.stage, pickle.dumps(job)
         try:
             self._database.execute("INSERT INTO jobs VALUES (?, ?, ?, ?)", row)
         except sqlite3.IntegrityError:
@@ -38,8 +39,13 @@ class Plan:
             ) from None
         self.size += 1
 
-    def jobs(self, kind: Kind) -> Iterator[Job]:
-        for (job,) in self._database.execute("SELECT job FROM jobs WHERE kind = ? ORDER BY rowid", [kind]):
+    def stages(self) -> list[Iterator[Job]]:
+        """Each stage must be finished before the next begins."""
+        stages = self._database.execute("SELECT DISTINCT stage FROM jobs ORDER BY stage").fetchall()
+        return [self._jobs(stage) for (stage,) in stages]
+
+    def _jobs(self, stage: int) -> Iterator[Job]:
+        for (job,) in self._database.execute("SELECT job FROM jobs WHERE stage = ? ORDER BY rowid", [stage]):
             yield pickle.loads(job)
 
     def finish(self, job: Job, outcome: Outcome) -> None:

@@ -1,29 +1,46 @@
 """Corrects one file or standard input, into one file or standard output."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from hybridocr.batch.changes import Changes
 from hybridocr.batch.job import Outcome, correct_source
 from hybridocr.batch.settings import Settings
 from hybridocr.batch.summary import Summary
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.detect import format_suffix
 from hybridocr.formats.encoding import read_bytes, read_stream
 from hybridocr.formats.files import load_source
+from hybridocr.formats.fixity import find_mismatches, name_mismatches
 from hybridocr.formats.source import Source
 from hybridocr.runtime.progress import notify
 
 STANDARD_STREAM = Path("-")
 
 
-def read_single(path: Path, settings: Settings) -> Source:
-    if path == STANDARD_STREAM:
-        return load_source(read_stream(sys.stdin.buffer, "standard input"), Path("standard input"), settings.formats)
-    return load_source(read_bytes(path), path, settings.formats)
+def read_given(path: Path) -> bytes:
+    return read_stream(sys.stdin.buffer, "standard input") if path == STANDARD_STREAM else read_bytes(path)
 
 
-def correct_single(path: Path, output: Path | None, settings: Settings, changes: Changes) -> Summary:
-    source = read_single(path, settings)
-    source.check_writable()
+def load_given(data: bytes, path: Path, settings: Settings) -> Source:
+    return load_source(data, Path("standard input") if path == STANDARD_STREAM else path, settings.formats)
+
+
+def refuse_pdf_output(output: Path | None) -> None:
+    if output and format_suffix(output) == ".pdf":
+        raise HybridOCRError(
+            f"{output}: PDFs are read, but not written. Give -o a name that ends in .txt, or make a searchable PDF "
+            "with: ocrmypdf --plugin hybridocr.ocrmypdf --redo-ocr IN.pdf OUT.pdf"
+        )
+
+
+def correct_single(
+    path: Path, output: Path | None, settings: Settings, changes: Changes, verify: bool = False
+) -> Summary:
+    refuse_pdf_output(output)
+    source = load_given(read_given(path), path, settings)
+    mismatches = find_mismatches(path, settings.formats.encoding) if verify else []
     results = correct_source(source, settings)
     edits = [result.edits for result in results]
     if output:
@@ -34,6 +51,7 @@ def correct_single(path: Path, output: Path | None, settings: Settings, changes:
     changes.write([(path.name, source, results)], is_collection=False)
     for note in source.notes:
         notify(note)
+    name_mismatches(mismatches)
     summary = Summary()
-    summary.add(Outcome.of(source, results))
+    summary.add(replace(Outcome.of(source, results), mismatches=mismatches))
     return summary

@@ -12,6 +12,7 @@ from typing import Any
 
 from hybridocr.batch.job import Outcome, Status
 from hybridocr.errors import HybridOCRError, require_known_format
+from hybridocr.formats.checksums import Mismatch
 from hybridocr.runtime.atomic import PARTIAL_PREFIX
 from hybridocr.text.document import Edit, Result
 
@@ -106,5 +107,6 @@ def _decode(stored: str) -> Outcome:
     results = outcome["results"] and [
         Result("", edits(result["edits"]), result["lang"], edits(result["doubts"])) for result in outcome["results"]
     ]
+    outcome["mismatches"] = [Mismatch(*row) for row in outcome.get("mismatches", ())]
     restored = {"status": Status(outcome["status"]), "langs": Counter(outcome["langs"]), "results": results}
     return Outcome(**outcome | restored)

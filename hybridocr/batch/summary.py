@@ -11,6 +11,7 @@ class Summary:
     def __init__(self) -> None:
         self.files: Counter[Status] = Counter()
         self.resumed = 0
+        self.mismatches: dict[str, str] = {}  # by file
         self._words = 0
         self._edits = 0
         self._langs: Counter[str] = Counter()
@@ -20,6 +21,8 @@ class Summary:
         self._words += outcome.words
         self._edits += outcome.edits
         self._langs += outcome.langs
+        for file, cause in outcome.mismatches:
+            self.mismatches.setdefault(file, cause)
 
     def line(self, settings: Settings) -> str:
         corrected = self.files[Status.CORRECTED]
@@ -27,6 +30,8 @@ class Summary:
         if self.resumed:
             done[0] += f" ({self.resumed:,} done before)"
         done += [f"{self.files[status]:,} {status}" for status in list(Status)[1:] if self.files[status]]
+        if self.mismatches:
+            done.append(f"{len(self.mismatches):,} checksum mismatch{'es' * (len(self.mismatches) > 1)}")
         detected = ", ".join(sorted(self._langs, key=lambda lang: (-self._langs[lang], lang)))
         language = settings.lang or (f"{detected} (detected)" if detected else "none")
         model = f"{settings.model or 'built-in'} ({load_corrector(settings)._fingerprint()[:8]})"

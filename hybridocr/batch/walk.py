@@ -8,22 +8,36 @@ from pathlib import Path
 from hybridocr.batch.job import Job, Kind
 from hybridocr.batch.plan import Plan
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.detect import is_mets
+from hybridocr.formats.checksum_list import is_checksum_list
+from hybridocr.formats.detect import FOREIGN_SUFFIXES, PAYLOAD, format_suffix, is_bag, is_mets
 from hybridocr.formats.files import bare_name, list_folder
+from hybridocr.formats.fixity import listed
 from hybridocr.formats.source import FormatOptions
 from hybridocr.runtime.progress import notify
 
 
 class Walk:
-    def __init__(self, plan: Plan, output: Path | None, formats: FormatOptions, ignored: Sequence[Path]) -> None:
+    def __init__(
+        self, plan: Plan, output: Path | None, formats: FormatOptions, ignored: Sequence[Path], verify: bool = False
+    ) -> None:
         self._plan = plan
         self._output = output.absolute() if output else None
         self._formats = formats
         self._writes_packages = output is not None and formats.to == "same"
+        self._verify = verify
+        self._namesakes: tuple[Path | None, set[str]] = None, set()  # of the last folder that had a PDF
         self._ignored = {path.resolve() for path in ignored}
         self._ignored_names = {path.name for path in self._ignored}
 
     def jobs(self, inputs: Sequence[Path]) -> Iterator[Job]:
+        """Where no package is written, its lists of checksums get a job only to be verified."""
+        for job in self._all_jobs(inputs):
+            if job.kind == Kind.CORRECT or self._writes_packages:
+                yield job
+            elif self._verify:
+                yield replace(job, target=None)
+
+    def _all_jobs(self, inputs: Sequence[Path]) -> Iterator[Job]:
         """Among several inputs, a folder or a package keeps its own name in the output."""
         for given in inputs:
             path = Path(os.path.abspath(given))  # noqa: PTH100 (resolve would rename a link)
@@ -32,8 +46,10 @@ class Walk:
             elif is_mets(path):
                 folder = Path(path.parent.name if len(inputs) > 1 else "")
                 yield replace(self._mets(path, folder / path.name), named=True, kind=Kind.CORRECT)
+            elif is_checksum_list(path):
+                yield self._checksums(path, Path(path.name))
             else:
-                yield replace(self._file(path, Path(path.name)), named=True)
+                yield self._file(path, Path(path.name), named=True)
 
     def _folder(self, folder: Path, place: Path, package: Path | None) -> Iterator[Job]:
         try:
@@ -45,17 +61,19 @@ class Walk:
             if not self._is_left_out(path, package):
                 yield self._mets(path, place / path.name)
                 package = package or folder
-        is_bag = (folder / "bagit.txt").is_file()
-        if is_bag:
+        if has_tags := is_bag(folder):
             package = folder
-            if self._writes_packages:
-                yield self._bag(folder, place)
+            yield self._checksums(folder / "bagit.txt", place / "bagit.txt")
         for path in list_folder(folder):
-            if self._is_left_out(path, package) or (package and self._plan.is_claimed(path)):
+            if (has_tags and path.name != PAYLOAD) or self._is_left_out(path, package):
+                continue
+            if package and self._plan.is_claimed(path):
                 continue
             if path.is_dir():
                 yield from self._folder(path, place / path.name, package)
-            elif not is_bag and (path.is_file() or not path.exists()):
+            elif is_checksum_list(path):
+                yield self._checksums(path, place / path.name)
+            elif path.is_file() or not path.exists():
                 job = self._file(path, place / path.name)
                 yield replace(job, in_package=True) if package and self._writes_packages else job
 
@@ -69,9 +87,24 @@ class Walk:
             return True
         return False
 
-    def _file(self, path: Path, place: Path) -> Job:
-        written = place.with_name(bare_name(place) + ".txt") if self._formats.to == "text" else place
-        return Job(place.as_posix(), path, self._output / written if self._output else None)
+    def _file(self, path: Path, place: Path, named: bool = False) -> Job:
+        is_pdf = format_suffix(path) == ".pdf"
+        written = place
+        if is_pdf and self._formats.to == "text" and self._has_namesake(path):
+            written = place.with_name(f"{place.name}.txt")
+        elif self._formats.to == "text" or (is_pdf and named):
+            written = place.with_name(f"{bare_name(place)}.txt")
+        return Job(place.as_posix(), path, self._output / written if self._output else None, named=named)
+
+    def _has_namesake(self, pdf: Path) -> bool:
+        """Libraries put a PDF beside the ALTO or the text of the same page."""
+        if self._namesakes[0] != pdf.parent:
+            texts = (path for path in list_folder(pdf.parent) if format_suffix(path) not in FOREIGN_SUFFIXES)
+            self._namesakes = pdf.parent, {bare_name(path) for path in texts if path.is_file()}
+        return bare_name(pdf) in self._namesakes[1]
+
+    def _checksums(self, path: Path, place: Path) -> Job:
+        return replace(self._file(path, place), kind=Kind.RELIST, members=tuple(listed(path)))
 
     def _mets(self, path: Path, place: Path) -> Job:
         from hybridocr.formats.mets_file import MetsFile
@@ -83,15 +116,9 @@ class Walk:
         except HybridOCRError:
             return job  # The job meets the same error and reports it.
         members = tuple(mets.members)
-        pages = [path.parent / listed.name for listed in mets.pages()]
+        pages = [path.parent / page.name for page in mets.pages()]
         if not pages or any(map(self._plan.is_claimed, pages)):
             # A second METS file for the same pages, or one for a whole title, has no text of its own.
             return replace(job, kind=Kind.RELIST_METS, members=members)
         self._plan.claim([path.parent / member for member in members])
         return replace(job, members=members, whole_package=self._writes_packages)
-
-    def _bag(self, folder: Path, place: Path) -> Job:
-        from hybridocr.formats.bag import bag_files
-
-        job = self._file(folder / "bagit.txt", place / "bagit.txt")
-        return replace(job, kind=Kind.RELIST_BAG, members=tuple(bag_files(folder)))

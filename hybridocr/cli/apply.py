@@ -1,17 +1,19 @@
 """`hybridocr apply`: replay edit logs."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from hybridocr.batch.guard import Guard
-from hybridocr.batch.replay import replay_collection
+from hybridocr.batch.replay import fit_log, replay_collection
 from hybridocr.batch.settings import Settings
-from hybridocr.batch.single import STANDARD_STREAM, read_single
+from hybridocr.batch.single import STANDARD_STREAM, load_given, read_given, refuse_pdf_output
+from hybridocr.cli.interruption import interruptible
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
-from hybridocr.review.replay import Tally, changes, entries_for, read_logs
+from hybridocr.review.replay import Tally, entries_for, read_logs
 from hybridocr.runtime.progress import notify
 
 
@@ -24,8 +26,9 @@ from hybridocr.runtime.progress import notify
 @click.option("--to", type=click.Choice(["same", "text"]), default="same", help="Write the same format, or plain text.")
 @click.option("--encoding", metavar="NAME", help="The input's encoding. Default: detected.")
 @click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
-@click.option("--keep-original", is_flag=True, help="Keep the OCR in ALTO, as an ALTERNATIVE.")
+@click.option("--keep-original", is_flag=True, help="Keep the OCR too: in ALTO as ALTERNATIVE, in TEI as <sic>.")
 @click.option("--force", is_flag=True, help="Replace existing outputs.")
+@interruptible()
 def command(given: Path, logs: tuple[Path, ...], output: str | None, force: bool, **formats: Any) -> None:
     """Apply the edit log EDITS to INPUT, the uncorrected file or folder that it was made for.
 
@@ -54,8 +57,9 @@ def command(given: Path, logs: tuple[Path, ...], output: str | None, force: bool
 
 
 def _replay_file(given: Path, logs: tuple[Path, ...], target: Path | None, settings: Settings) -> Tally:
-    source = read_single(given, settings)
-    edits = changes(source, entries_for(source, read_logs(logs)))
+    refuse_pdf_output(target)
+    data = read_given(given)
+    _, source, edits = fit_log(partial(load_given, data, given), partial(entries_for, logs=read_logs(logs)), settings)
     if target:
         source.write(target, edits)
     else:

@@ -12,7 +12,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FLAGS = (
-    click.option("--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Default: detected."),
+    click.option("-l", "--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Default: detected."),
     click.option("--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `hybridocr train`."),
     click.option(
         "--preset",

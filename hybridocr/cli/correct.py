@@ -6,23 +6,23 @@ from typing import Any
 import click
 
 from hybridocr.batch.changes import Changes
-from hybridocr.batch.guard import Guard
+from hybridocr.batch.guard import Guard, check_writable
 from hybridocr.batch.job import Status
 from hybridocr.batch.settings import Settings
 from hybridocr.batch.single import STANDARD_STREAM, correct_single
 from hybridocr.cli.cascade_options import cascade_options
 from hybridocr.cli.config import read_config
+from hybridocr.cli.interruption import interruptible
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
 from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path, readable=False)
-_INTERRUPTED = 130
 _LATER_SECTIONS = {
     "Seeing what changed": ("edits", "report", "diff"),
     "Formats": ("to", "encoding", "field", "skip_type", "keep_original"),
     "Neural stages (the extra 'neural')": ("masked_lm", "reranker", "seq2seq", "n_best", "device"),
-    "Collections": ("jobs", "resume", "force", "min_gain", "scheduler"),
+    "Collections": ("jobs", "resume", "force", "verify", "min_gain", "scheduler"),
 }
 
 
@@ -38,7 +38,7 @@ class _SectionedCommand(click.Command):
                 formatter.write_dl(records)
 
 
-@click.command(cls=_SectionedCommand, short_help="Correct text, ALTO, METS, PAGE, hOCR or a data set.")
+@click.command(cls=_SectionedCommand, short_help="Correct text, a PDF, ALTO, METS, PAGE, hOCR, TEI or a data set.")
 @click.argument("inputs", nargs=-1, required=True, type=_PATH, metavar="INPUT...")
 @click.option("-o", "--output", type=click.Path(), metavar="OUT", help="A file or folder. Default: standard output.")
 @cascade_options
@@ -52,7 +52,7 @@ class _SectionedCommand(click.Command):
 @click.option("--encoding", metavar="NAME", help="The inputs' encoding. Default: detected.")
 @click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
 @click.option("--skip-type", multiple=True, metavar="TYPE", help="Leave such blocks alone: ADVERTISEMENT.")
-@click.option("--keep-original", is_flag=True, help="Keep the OCR in ALTO, as an ALTERNATIVE.")
+@click.option("--keep-original", is_flag=True, help="Keep the OCR too: in ALTO as ALTERNATIVE, in TEI as <sic>.")
 @click.option(
     "-j",
     "--jobs",
@@ -62,6 +62,7 @@ class _SectionedCommand(click.Command):
 )
 @click.option("--resume", is_flag=True, help="Do only what is missing or has changed.")
 @click.option("--force", is_flag=True, help="Replace existing outputs.")
+@click.option("--verify", is_flag=True, help="Fail if an input does not match its recorded checksum.")
 @click.option(
     "--min-gain",
     type=click.FloatRange(0, 1),
@@ -69,6 +70,7 @@ class _SectionedCommand(click.Command):
     help="Leave blocks whose predicted gain in accuracy is below X, such as 0.005.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, as in tcp://HOST:8786.")
+@interruptible()
 def command(
     inputs: tuple[Path, ...],
     output: str | None,
@@ -79,12 +81,14 @@ def command(
     jobs: int | None,
     resume: bool,
     force: bool,
+    verify: bool,
     scheduler: str | None,
     **flags: Any,
 ) -> None:
     """Correct OCR errors. INPUT is a file, a folder, or - for standard input.
 
-    Plain text, ALTO, METS, PAGE, hOCR, JSON Lines, CSV and TSV come back in the format that they had.
+    Plain text, Markdown, ALTO, METS, PAGE, hOCR, ABBYY, TEI, JSON Lines, CSV and TSV come back in the format that
+    they had. A PDF comes back as text.
     """
     settings, changes = Settings.from_flags(**flags), Changes(edits, report, diff)
     target = Path(output) if output and output != "-" else None
@@ -99,23 +103,33 @@ def command(
     guard = Guard([*inputs, *also_read], target if is_collection else None, may_replace=force or resume)
     for path in changes.files if is_collection else written:
         guard.check(path)
+        check_writable(path)
 
     if is_collection:
         from hybridocr.batch.collection import correct_collection
 
+        if report:
+            from hybridocr.review.collection import pages_folder
+
+            check_writable(pages_folder(report), is_folder=True)
         if settings.options.masked_lm or settings.options.reranker or settings.options.seq2seq:
             jobs = jobs or 1  # each process would hold the model, and torch uses every core itself
-        try:
+        with interruptible("Interrupted. The finished files are kept; add --resume to do the rest."):
             summary = correct_collection(
-                inputs, target, settings, changes, guard, resume=resume and not force, jobs=jobs, scheduler=scheduler
+                inputs,
+                target,
+                settings,
+                changes,
+                guard,
+                resume=resume and not force,
+                verify=verify,
+                jobs=jobs,
+                scheduler=scheduler,
             )
-        except KeyboardInterrupt:
-            notify("Interrupted. The finished files are kept; add --resume to do the rest.")
-            raise click.exceptions.Exit(_INTERRUPTED) from None
     else:
-        summary = correct_single(inputs[0], target, settings, changes)
+        summary = correct_single(inputs[0], target, settings, changes, verify)
     notify(summary.line(settings))
-    if summary.files[Status.FAILED] or not summary.files[Status.CORRECTED]:
+    if summary.files[Status.FAILED] or not summary.files[Status.CORRECTED] or (verify and summary.mismatches):
         raise click.exceptions.Exit(1)
 
 

@@ -54,7 +54,7 @@ def command(
     \b
       hybridocr evaluate --gt gt/ --ocr ocr/ corrected/ other-system/
     """
-    from hybridocr.batch.guard import Guard
+    from hybridocr.batch.guard import Guard, check_writable
     from hybridocr.evaluation.evaluation import Evaluation
     from hybridocr.evaluation.periods import find_periods
     from hybridocr.evaluation.table import format_table
@@ -65,6 +65,7 @@ def command(
         if report.suffix.lower() not in (".html", ".htm"):
             raise HybridOCRError(f"{report}: the report is a web page. Give --report a name that ends in .html.")
         Guard([gt, ocr, *systems, *names], None, may_replace=True).check(report)
+        check_writable(report)
     partners = [dict(pair_files(gt, system)) for system in (ocr, *systems)]
     truths = {(file.relative_to(gt).as_posix() if gt.is_dir() else file.name): file for file in partners[0]}
     periods = find_periods(gt, list(truths))

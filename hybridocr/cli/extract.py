@@ -14,7 +14,7 @@ _PATH = click.Path(path_type=Path)
 @click.command()
 @click.argument("pages", metavar="PAGE...", nargs=-1, required=True, type=_PATH)
 @click.option("-o", "--output", required=True, type=_PATH, metavar="DIR", help="A new folder.")
-@click.option("--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Scans need it.")
+@click.option("-l", "--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Scans need it.")
 @click.option("--query", "queries", multiple=True, metavar="WORDS", help="Keep articles with this phrase; repeatable.")
 @click.option(
     "--min-similarity",

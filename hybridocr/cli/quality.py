@@ -13,7 +13,7 @@ from hybridocr.runtime.progress import notify, track
 @click.option("--blocks", is_flag=True, help="Rate each block or paragraph instead of each document.")
 @click.option("--json", "style", flag_value="json", help="Write JSON instead of a table.")
 @click.option("--csv", "style", flag_value="csv", help="Write CSV instead of a table.")
-@click.option("--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Default: detected.")
+@click.option("-l", "--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Default: detected.")
 @click.option("--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `hybridocr train`.")
 @click.option("--encoding", metavar="NAME", help="The input's encoding. Default: detected.")
 @click.option("--field", metavar="NAME", help="The text's field or column in JSON Lines or CSV.")

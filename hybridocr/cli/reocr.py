@@ -14,7 +14,7 @@ _PATH = click.Path(path_type=Path)
 @click.argument("package", type=click.Path(exists=True, path_type=Path))
 @click.option("-o", "--output", required=True, type=_PATH, help="A new folder or, for one ALTO file, a file.")
 @click.option("--image", type=_PATH, help="The scan of an ALTO file.  [default: the image of the same name]")
-@click.option("--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Default: detected.")
+@click.option("-l", "--lang", metavar="CODE", help="The language, such as nl, en, de or fr. Default: detected.")
 @click.option("--model", type=_PATH, metavar="DIR", help="A model from `hybridocr train`.")
 @click.option(
     "--threshold",

@@ -25,7 +25,7 @@ def _error_rate(_context: click.Context, _option: click.Parameter, value: str) -
 @click.command()
 @click.argument("texts", metavar="TEXT...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="DIR", help="A new folder.")
-@click.option("--lang", default="nl", show_default=True, help="The language of the text.")
+@click.option("-l", "--lang", default="nl", show_default=True, help="The language of the text.")
 @click.option(
     "--year",
     type=click.IntRange(1400, 2100),

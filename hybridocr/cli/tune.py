@@ -18,7 +18,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--ocr", required=True, type=_PATH, help="OCR that no model was trained on: a file or a folder.")
 @click.option("--gt", required=True, type=_PATH, help="Its transcriptions, with the same file names.")
 @click.option("-o", "--output", required=True, type=_PATH, help="A new folder, for the model with its weights.")
-@click.option("--lang", metavar="CODE", help="The language. Default: that of --model, or nl.")
+@click.option("-l", "--lang", metavar="CODE", help="The language. Default: that of --model, or nl.")
 @click.option("--model", type=_PATH, metavar="DIR", help="The model to tune, in place of the built-in one.")
 @neural_options
 @click.option("--names", type=_FILE, multiple=True, help="Names for the dictionary match, one a line.")

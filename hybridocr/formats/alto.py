@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import pairwise
 
 from hybridocr.formats.alto_step import alto_version, record_step
-from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.columns import HYPHENS, Box
+from hybridocr.formats.page_file import BoxedFile, Line, Word, is_skipped, one_line
 from hybridocr.formats.xml_file import Element, children, descendants, insert_after, local_name, new_element, remove
 
 ORIGINAL_PURPOSE = "original OCR"
-_HYPHENS = tuple("-‐‑¬⸗\u00ad")
 _DASHES = tuple("–—")
 _GEOMETRY = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _SUBSTITUTION = ("SUBS_TYPE", "SUBS_CONTENT")
@@ -33,11 +33,42 @@ class AltoFile(BoxedFile):
                     node,
                     node.getparent(),
                     words,
-                    hyphen="-" if has_hyphen and not words[-1].text.endswith(_HYPHENS) else "",
+                    hyphen="-" if has_hyphen and not words[-1].text.endswith(HYPHENS) else "",
                     ends_broken=ends_broken,
                     starts_broken=words[0].node.get("SUBS_TYPE") == "HypPart2",
                     protected=any(map(self._is_protected, (node, *node.iterancestors()))),
                 )
+
+    def _in_reading_order(self, lines: list[Line]) -> list[Line]:
+        """As ReadingOrder has it or, without one, IDNEXT. What ReadingOrder leaves out comes last."""
+        ranks: dict[Element, int] = {}
+        listed = self._listed_order()
+        links = self.xml.root.xpath("//*[@IDNEXT]")
+        chained = {*links, *(self.xml.by_id.get(block.get("IDNEXT")) for block in links)}
+        for element in listed or self._chained_order():
+            ranks.setdefault(element, len(ranks))
+
+        def rank(line: Line) -> int:
+            holders = (*(word.node for word in line.words), line.node, *line.node.iterancestors())
+            return next((ranks[holder] for holder in holders if holder in ranks), len(ranks))
+
+        for line in lines if ranks else ():
+            line.is_ordered = rank(line) < len(ranks) and (bool(listed) or line.block in chained)
+        return sorted(lines, key=rank) if ranks else lines
+
+    def _listed_order(self) -> list[Element]:
+        members = (member for order in children(self.xml.root, "ReadingOrder") for member in order.iter("{*}*"))
+        return [self.xml.by_id.get(name) for member in members for name in member.get("REF", "").split()]
+
+    def _chained_order(self) -> Iterator[Element]:
+        """Each chain of blocks stands where its first block does."""
+        blocks = list(self.xml.root.iter("{*}TextBlock", "{*}ComposedBlock", "{*}Illustration", "{*}GraphicalElement"))
+        following = {block: self.xml.by_id.get(block.get("IDNEXT")) for block in blocks}
+        later = set(following.values())
+        for block in [*(block for block in blocks if block not in later), *blocks] if later - {None} else ():
+            while block in following:
+                yield from (inner for inner in block.iter("{*}TextBlock") if inner is block or inner not in later)
+                block = following.pop(block)
 
     def _is_protected(self, element: Element) -> bool:
         return _is_manual(element) or is_skipped(self._types(element), self.options)
@@ -122,12 +153,12 @@ class AltoFile(BoxedFile):
             space = node.getnext()
             if space is following and self._space is not None:
                 insert_after(node, space := new_element(node, "SP"))
-            left, right = self._box(node), self._box(following)
+            left, right = self.box(node), self.box(following)
             if local_name(space) == "SP" and left and right:
                 for name, value in ("HPOS", left.right), ("VPOS", left.top), ("WIDTH", right.left - left.right):
                     space.set(name, _number(max(value, 0)))
 
-    def _box(self, node: Element) -> Box | None:
+    def box(self, node: Element) -> Box | None:
         try:
             left, top, width, height = (float(node.get(name, "")) for name in _GEOMETRY)
         except ValueError:
@@ -135,7 +166,7 @@ class AltoFile(BoxedFile):
         return Box(left, top, left + width, top + height) if math.isfinite(left + top + width + height) else None
 
     def _set_box(self, node: Element, box: Box) -> None:
-        old = self._box(node)
+        old = self.box(node)
         digits = 0 if old and all(edge.is_integer() for edge in old) else 4
         left, top, right, bottom = (round(edge, digits) for edge in box)
         for name, value in zip(_GEOMETRY, (left, top, right - left, bottom - top), strict=True):
@@ -162,7 +193,7 @@ def _is_manual(element: Element) -> bool:
 
 def _whole(first: str, second: str, hyphen: str) -> str:
     first = first.rpartition(" ")[2]
-    return (first[:-1] if first.endswith(_HYPHENS) else first) + hyphen + second.partition(" ")[0]
+    return (first[:-1] if first.endswith(HYPHENS) else first) + hyphen + second.partition(" ")[0]
 
 
 def _keep_original(node: Element, original: str) -> None:

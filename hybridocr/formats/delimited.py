@@ -13,6 +13,8 @@ _QUOTED_IN_LINE = r'"(?:[^"\r\n]++|"")*+"'
 
 
 class Delimited:
+    is_spreadsheet = True
+
     def __init__(self, name: str, text: str, field: str | None, prefers_tabs: bool) -> None:
         self._name, self._text = name, text
         self.cells: list[Cell] = []

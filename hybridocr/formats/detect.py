@@ -17,6 +17,8 @@ FOREIGN_SUFFIXES = frozenset(
     )
 )
 MARKUP_SUFFIXES = (".xml", ".alto", ".mets", ".page", ".hocr", ".html", ".htm", ".xhtml", ".tei")
+MARKDOWN_SUFFIXES = (".md", ".markdown", ".mmd")
+PAYLOAD = "data"  # the folder of a bag that is not about the bag
 _KNOWN_ROOTS = ("alto", "mets", "pcgts", "html", "tei", "tei.2", "teicorpus")
 _HEAD = 16384
 _ROOT = re.compile(
@@ -37,7 +39,16 @@ def markup_root(text: str, suffix: str) -> str | None:
     # OCR noise may well begin with "<", so text is markup only when something else says so too.
     declared = head[:14].lower().startswith(("<?xml", "<!doctype html"))
     named = suffix in MARKUP_SUFFIXES and head and (suffix != ".page" or head.startswith("<"))
-    return root if declared or named or root in _KNOWN_ROOTS else None
+    is_known = root in _KNOWN_ROOTS or (root == "document" and "abbyy.com/FineReader" in head)
+    return root if declared or named or is_known else None
+
+
+def is_pdf(data: bytes, suffix: str) -> bool:
+    return data.startswith(b"%PDF-") or (suffix == ".pdf" and b"%PDF-" in data[:1024])
+
+
+def is_bag(folder: Path) -> bool:
+    return (folder / "bagit.txt").is_file()
 
 
 def is_mets(path: Path) -> bool:

@@ -23,6 +23,14 @@ _MARKS = (
 )
 _SAMPLE = 65536
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+# A PDF whose font has no character for a ligature leaves a NUL in the word.
+_HOLE = re.compile(r"(?<=[^\W\d])\0(?!\0)|(?<!\0)\0(?=[^\W\d])")
+_EAST_ASIAN_ENCODINGS = ("cp932", "euc-jp", "gbk", "big5", "euc-kr")
+_EAST_ASIAN = "[\u3000-\u30ff\u4e00-\u9fff\uac00-\ud7a3\uff01-\uff5e]"
+# Accented letters may spell such characters by chance, but then inside a Latin word, and not as kana.
+_EAST_ASIAN_WORD = re.compile(
+    rf"(?<![A-Za-z])(?<!{_EAST_ASIAN}){_EAST_ASIAN}{{2,}}+(?![A-Za-z])|{_EAST_ASIAN}?[\u3041-\u30ff]{_EAST_ASIAN}++"
+)
 _DECLARATION = re.compile(
     rb"""<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)|<meta[^>]*?charset\s*=\s*["']?([\w.-]+)""", re.I
 )
@@ -120,10 +128,11 @@ def marked_encoding(data: bytes) -> str | None:
 
 def _refuse_binary(sample: str, name: str) -> None:
     # A stray control character is OCR noise; many of them are not text.
-    suspects = 4 * sample.count("\0") + len(_CONTROL.findall(sample))
+    holes = min(len(_HOLE.findall(sample)), 2 + len(sample) // 10)
+    suspects = 4 * (sample.count("\0") - holes) + len(_CONTROL.findall(sample))
     if sample.startswith("%PDF-") or suspects > max(1, min(8, len(sample) / 8), 0.02 * len(sample)):
         raise HybridOCRError(
-            f"{name}: a binary file, not text. Save it as plain text; for a scan or a PDF, see `hybridocr reocr`."
+            f"{name}: a binary file, not text. Save it as plain text; for a scan, see `hybridocr reocr`."
         )
 
 
@@ -141,10 +150,10 @@ def _decode_legacy(data: bytes, name: str, first_bad: int) -> str:
         except (LookupError, UnicodeError):
             pass  # Editors change the encoding and leave the declaration.
     text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
-    if _is_another_code_page(text):
+    if _is_another_code_page(text) or _is_east_asian(data):
         raise HybridOCRError(
             f"{name}: neither UTF-8 nor Windows-1252. Name its encoding with --encoding "
-            "(such as cp850, mac-roman or cp1251), or save it as UTF-8."
+            "(such as cp850, mac-roman, cp1251 or shift-jis), or save it as UTF-8."
         )
     return text
 
@@ -155,6 +164,18 @@ def _is_another_code_page(text: str) -> bool:
     in_words = sum(len(run) for run in runs if len(set(run)) >= 4)
     is_another_script = in_words > max(5, sum(map(len, runs)) / 2)
     return is_another_script or len(_MISREAD_ACCENT.findall(text)) > len(_ACCENT.findall(text))
+
+
+def _is_east_asian(data: bytes) -> bool:
+    for encoding in _EAST_ASIAN_ENCODINGS:
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        words = (word for word in _EAST_ASIAN_WORD.findall(text) if len(set(word)) > 1)
+        if 2 * sum(map(len, words)) >= sum(map(len, _NOT_ASCII.findall(text))):
+            return True
+    return False
 
 
 def _declared_encoding(data: bytes) -> str | None:

@@ -7,16 +7,26 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hybridocr.errors import HybridOCRError
+from hybridocr.errors import HybridOCRError, require_extra
+from hybridocr.formats.checksum_list import is_checksum_list
 from hybridocr.formats.delimited import Delimited
-from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix, is_mets, markup_root
+from hybridocr.formats.detect import (
+    FOREIGN_SUFFIXES,
+    MARKDOWN_SUFFIXES,
+    MARKUP_SUFFIXES,
+    PAYLOAD,
+    format_suffix,
+    is_mets,
+    is_pdf,
+    markup_root,
+)
 from hybridocr.formats.encoding import decode, read_bytes
 from hybridocr.formats.json_lines import JsonLines
 from hybridocr.formats.records import Records
 from hybridocr.formats.source import AsText, FormatOptions, PlainText, Source, UnsupportedFormatError
 
 _CLUTTER = frozenset(["index.tsv", "thumbs.db", "desktop.ini", "__macosx"])
-_EXTENSIONS = re.compile(r"(\.(alto|page|hocr|tei))?(\.(?!\d+$)[^.]{1,6})?(\.gz)?$", re.I)
+_EXTENSIONS = re.compile(r"(\.(alto|page|hocr|tei|abbyy))?(\.(?!\d+$)[^.]{1,6})?(\.gz)?$", re.I)
 
 
 def open_source(path: str | Path, encoding: str | None = None, field: str | None = None, **options: Any) -> Source:
@@ -35,7 +45,13 @@ def load_source(data: bytes, path: Path, options: FormatOptions) -> Source:
 
 def _load(data: bytes, path: Path, options: FormatOptions) -> Source:
     name, suffix = str(path), format_suffix(path)
+    if is_pdf(data, suffix):
+        return _load_pdf(name, data)
     text = decode(data, name, options.encoding)
+    if suffix in MARKDOWN_SUFFIXES and options.to == "same":
+        from hybridocr.formats.markdown import Markdown
+
+        return Markdown(name, text, data)
     root = markup_root(text, suffix)
     if root == "mets":
         from hybridocr.formats.mets import MetsPackage
@@ -54,7 +70,20 @@ def _load(data: bytes, path: Path, options: FormatOptions) -> Source:
         return Records(name, text, data, Delimited(name, text, options.field, prefers_tabs=suffix == ".tsv"))
     if suffix in FOREIGN_SUFFIXES:
         raise UnsupportedFormatError(f"{name}: {suffix} files are not corrected. Save the text as a .txt file.")
-    return PlainText(name, text, data)
+    source = PlainText(name, text, data)
+    if suffix in MARKUP_SUFFIXES and not text.strip():
+        source.notes = [f"{name}: the file is empty. Export it again."]
+    return source
+
+
+def _load_pdf(name: str, data: bytes) -> Source:
+    try:
+        require_extra("pdf", f"{name}: reading a PDF", "pypdfium2")
+    except HybridOCRError as error:
+        raise UnsupportedFormatError(str(error)) from None
+    from hybridocr.formats.pdf import Pdf
+
+    return Pdf(name, data)
 
 
 def plain_text(path: str | Path, encoding: str | None = None, field: str | None = None) -> str:
@@ -89,11 +118,17 @@ def find_files(path: str | Path) -> list[Path]:
 
 
 def find_texts(path: str | Path) -> list[Path]:
-    """As `find_files`, but a folder's images and the like are left out, and its METS files, which repeat the pages."""
+    """As `find_files`, without a folder's images and the like, and without the files that describe a package."""
     files = find_files(path)
     if not Path(path).is_dir():
         return files
-    return [file for file in files if format_suffix(file) not in FOREIGN_SUFFIXES and not is_mets(file)]
+    bags = {file.parent for file in files if file.name == "bagit.txt"}
+    return [
+        file
+        for file in files
+        if not (format_suffix(file) in FOREIGN_SUFFIXES or is_mets(file) or is_checksum_list(file))
+        and all(file.is_relative_to(bag / PAYLOAD) for bag in bags.intersection(file.parents))
+    ]
 
 
 def bare_name(path: Path) -> str:

@@ -5,15 +5,14 @@ from collections.abc import Iterator, Sequence
 from html.entities import html5
 
 from lxml import etree
-from rapidfuzz.distance import Levenshtein
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.columns import Box
+from hybridocr.formats.flow import Flow, Slot, share_out
+from hybridocr.formats.page_file import BoxedFile, Line, Word, is_skipped, one_line
 from hybridocr.formats.xml_file import Element, XmlFile, append, descendants, local_name, new_element, remove
 from hybridocr.text.document import Edit, apply_edits
 from hybridocr.version import VERSION
-
-Slot = tuple[Element, str]  # an element, and "text" or "tail"
 
 _LINES = frozenset(["ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"])
 _WORDS = frozenset(["ocrx_word", "ocr_word"])
@@ -22,6 +21,8 @@ _TESSERACT_CHOICES = ("lstm_choices", "timestep", "symbol_", "choice_")
 _BOX = re.compile(r"\bbbox((?:\s+-?\d{1,9}){4})")
 _PER_CHARACTER = re.compile(r"[;,]?\s*\b(?:x_confs|x_bboxes|cuts)\s[^;]*")
 _NAMED_CHARACTER = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)(\w+;)")
+_NOT_TEXT = ("", "head", "script", "style", "del")
+_INLINE = ("a", "b", "em", "font", "i", "ins", "small", "span", "strong", "sub", "sup", "u")
 _VOID = ("area", "base", "br", "col", "hr", "img", "input", "link", "meta", "wbr")
 
 
@@ -74,13 +75,40 @@ class HocrFile(BoxedFile):
                 lines.setdefault(holder, []).append(Word(_text(node), node))
             elif _classes(node) & _LINES and not any(_classes(inner) & (_LINES | _WORDS) for inner in _inside(node)):
                 lines[node] = [Word(_text(node), node)]
-        for node, words in lines.items():
-            types = (name.partition("_")[2] for outer in (node, *node.iterancestors()) for name in _classes(outer))
-            protected = is_skipped(types, self.options) or next(node.iter(etree.Entity), None) is not None
-            yield Line(self, node, node.getparent(), [word for word in words if word.text], protected=protected)
+        self._loose: dict[Line, list[Slot]] = {}
+        found = [self._line(node, node.getparent(), words) for node, words in lines.items()]
+        if self.options.as_first_released:
+            return iter(found)
+        by_node = {line.node: line for line in found}
+        return self._with_loose_text(self.xml.root, by_node, is_ocr=False)
+
+    def _line(self, node: Element, block: Element, words: list[Word]) -> Line:
+        types = (name.partition("_")[2] for outer in (node, *node.iterancestors()) for name in _classes(outer))
+        protected = is_skipped(types, self.options) or next(node.iter(etree.Entity), None) is not None
+        return Line(self, node, block, [word for word in words if word.text], protected=protected)
+
+    def _with_loose_text(self, node: Element, lines: dict[Element, Line], is_ocr: bool) -> Iterator[Line]:
+        """The lines, and between them the text that stands in a page, an area or a paragraph. <br> ends its lines."""
+        if node in lines:
+            yield from (lines[inner] for inner in node.iter(etree.Element) if inner in lines)
+            return
+        is_ocr = is_ocr or any(name.startswith(("ocr_", "ocrx_")) for name in _classes(node))
+        slots: list[Slot] = [(node, "text")]
+        for child in [*node, None]:
+            if child is not None and _is_inline(child, lines):
+                slots += _slots(child)
+            elif child is None or local_name(child) not in _NOT_TEXT:
+                if is_ocr and (text := Flow(slots).text):
+                    self._loose[line := self._line(node, node, [Word(text, node)])] = slots
+                    yield line
+                slots = []
+                yield from () if child is None else self._with_loose_text(child, lines, is_ocr)
+            slots.append((child, "tail"))
 
     def rewrite(self, line: Line, edits: Sequence[Edit]) -> None:
-        if line.words[0].node is line.node:
+        if line in self._loose:
+            Flow(self._loose[line]).rewrite(edits)
+        elif line.words[0].node is line.node:
             self._set_text(line.node, apply_edits(line.text, edits))
         else:
             super().rewrite(line, edits)
@@ -96,21 +124,15 @@ class HocrFile(BoxedFile):
                 inner.tag = "stale"
         etree.strip_tags(node, "stale")
         slots = list(_slots(node))
-        olds = [getattr(*slot) or "" for slot in slots]
-        owners = [number for number, old in enumerate(olds) for _ in old] or [0]
-        news: list[list[str]] = [[] for _ in slots]
-        for step in Levenshtein.opcodes("".join(olds), text):
-            for place, character in enumerate(text[step.dest_start : step.dest_end], step.src_start):
-                news[owners[max(step.src_start - 1, 0) if step.tag == "insert" else place]].append(character)
-        for slot, new in zip(slots, news, strict=True):
-            setattr(*slot, "".join(new) or None)
+        for slot, new in zip(slots, share_out([getattr(*slot) or "" for slot in slots], text), strict=True):
+            setattr(*slot, new or None)
 
     def _add_after(self, node: Element, model: Element) -> Element:
         added = super()._add_after(node, model)
         node.tail = node.tail or " "
         return added
 
-    def _box(self, node: Element) -> Box | None:
+    def box(self, node: Element) -> Box | None:
         match = _BOX.search(node.get("title", ""))
         return Box(*map(int, match[1].split())) if match else None
 
@@ -132,6 +154,12 @@ def _inside(node: Element) -> Iterator[Element]:
 
 def _is_innermost(node: Element, classes: frozenset[str]) -> bool:
     return bool(_classes(node) & classes) and not any(_classes(inner) & classes for inner in _inside(node))
+
+
+def _is_inline(node: Element, lines: dict[Element, Line]) -> bool:
+    return local_name(node) in _INLINE and all(
+        local_name(inner) in _INLINE and inner not in lines for inner in node.iter(etree.Element)
+    )
 
 
 def _slots(node: Element) -> Iterator[Slot]:

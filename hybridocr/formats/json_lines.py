@@ -12,6 +12,8 @@ _DECODER = json.JSONDecoder(strict=False, parse_int=float)
 
 
 class JsonLines:
+    is_spreadsheet = False
+
     def __init__(self, name: str, text: str, field: str | None) -> None:
         self.cells: list[Cell] = []
         keys: list[str] = []

@@ -1,16 +1,15 @@
 """Lines of page files as one Document, and that document's edits handed back to the lines."""
 
-import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from hybridocr.errors import HybridOCRError
+from hybridocr.formats.columns import HYPHENS, can_continue
 from hybridocr.formats.page_file import Line, PageFile
 from hybridocr.formats.source import EditsPerDocument, Source
+from hybridocr.formats.xml_file import NOT_IN_XML, Element, local_name
 from hybridocr.text.document import Document, Edit, Span, apply_edits
-
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Layout:
@@ -29,8 +28,10 @@ class Layout:
             pieces.append(line.text + line.hyphen + ("\n" if is_close else "\n\n"))
             self._starts.append(position)
             protected += ((position + start, position + end) for start, end in self._protected(line))
+            if following and not is_close and _is_cut_off(line, following):
+                protected.append((position + line.spans()[-1][0], position + len(line.text + line.hyphen)))
             position += len(pieces[-1])
-        self.document = Document("".join(pieces), tuple(protected), fixed_layout=True)
+        self.document = Document("".join(pieces), tuple(sorted(set(protected))), fixed_layout=True)
 
     def _protected(self, line: Line) -> Iterator[Span]:
         if line.protected:
@@ -71,8 +72,8 @@ class Layout:
     def _pieces(self, edit: Edit) -> Iterator[tuple[int, Edit]]:
         """The edit cut at its line breaks, each piece with the number of its line and offsets in that line."""
         befores, afters = edit.before.split("\n"), edit.after.split("\n")
-        if len(befores) != len(afters) or _NOT_IN_XML.search(edit.after) or not self._lines:
-            raise self._refuse(edit)
+        if len(befores) != len(afters) or NOT_IN_XML.search(edit.after) or not self._lines:
+            raise cannot_hold(self._name, edit)
         position = edit.start
         for before, after in zip(befores, afters, strict=True):
             number = bisect_right(self._starts, position) - 1
@@ -84,25 +85,53 @@ class Layout:
                 # Only the hyphen lies there, and it is not the word's to change.
                 keeps_hyphen = after.endswith(line.hyphen) and not after.endswith(" " + line.hyphen)
                 if beyond > len(line.hyphen) or not before or not keeps_hyphen:
-                    raise self._refuse(edit)
+                    raise cannot_hold(self._name, edit)
                 before, after = before[:-beyond], after[:-beyond]
             yield number, Edit(start, start + len(before), before, after, edit.stage)
 
-    def _refuse(self, edit: Edit) -> HybridOCRError:
-        return HybridOCRError(
-            f"{self._name}: {edit.before!r} cannot become {edit.after!r}, as this format keeps its line breaks and "
-            "line-end hyphens, and holds no control characters. Change that edit, or write text with --to text."
-        )
+
+def cannot_hold(name: str, edit: Edit) -> HybridOCRError:
+    return HybridOCRError(
+        f"{name}: {edit.before!r} cannot become {edit.after!r}, as this format keeps its line breaks and "
+        "line-end hyphens, and holds no control characters. Change that edit, or write text with --to text."
+    )
+
+
+def _is_cut_off(line: Line, following: Line) -> bool:
+    """Whether the line ends in half a word, and the next block cannot hold the other half."""
+    if not (line.text + line.hyphen).endswith((*HYPHENS, "=")):
+        return False
+    if line.article is not None and following.article is not None:
+        return line.article is not following.article
+    if line.is_ordered and following.is_ordered:
+        return False
+    file, page = line.file, line.page
+    if page is not following.page or not (first := file.box(line.block)) or not (second := file.box(following.block)):
+        return False
+    return not can_continue(first, second, file.block_boxes.get(page, ()))
+
+
+def unread_notes(name: str, bodies: Iterable[Element]) -> list[str]:
+    """For a file that gave no text: a warning, if its pages hold some all the same."""
+    if any(body.xpath("normalize-space() or .//@CONTENT[normalize-space()]") for body in bodies):
+        return [f"{name}: none of its text stands where this format has it, so none was read. Export it again."]
+    return []
+
+
+def page_notes(file: PageFile) -> list[str]:
+    pages = (part for part in file.xml.root if local_name(part).lower() in ("layout", "page", "body"))
+    return [] if file.lines else unread_notes(file.xml.name, pages)
 
 
 class PageSource(Source):
-    """An ALTO, PAGE or hOCR file on its own."""
+    """An ALTO, PAGE, hOCR or ABBYY file on its own."""
 
     def __init__(self, name: str, parse: Callable[[], PageFile]) -> None:
         self.name = name
         self._parse = parse
         self._unedited: tuple[PageFile, Layout] | None = self._open()
         self.documents = [self._unedited[1].document]
+        self.notes = page_notes(self._unedited[0])
 
     def _open(self) -> tuple[PageFile, Layout]:
         file = self._parse()

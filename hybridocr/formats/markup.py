@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from hybridocr.formats.abbyy import AbbyyFile, is_abbyy
 from hybridocr.formats.alto import AltoFile
 from hybridocr.formats.delpher import ArticleFile, is_article
 from hybridocr.formats.detect import format_suffix, markup_root
@@ -20,7 +21,7 @@ _HTML_SUFFIXES = (".hocr", ".html", ".htm", ".xhtml")
 def open_markup(path: Path, text: str, data: bytes, options: FormatOptions) -> Source:
     """Any of the formats but METS, which builds on these."""
     if markup_root(text, ".xml") in ("tei", "tei.2", "teicorpus"):
-        return Tei(XmlFile(str(path), text, data))
+        return Tei(XmlFile(str(path), text, data), options)
     return PageSource(str(path), lambda: _parse_page(path, text, data, options))
 
 
@@ -41,8 +42,11 @@ def _parse_page(path: Path, text: str, data: bytes, options: FormatOptions) -> P
         return AltoFile(xml, options)
     if name == "PcGts":
         return PageXmlFile(xml, options)
+    if is_abbyy(xml.root):
+        return AbbyyFile(xml, options)
     if is_article(xml.root):
         return ArticleFile(xml, options)
     raise UnsupportedFormatError(
-        f"{path}: XML with the root <{name}> is not a format that is corrected. Give ALTO, METS, PAGE or hOCR."
+        f"{path}: XML with the root <{name}> is not a format that is corrected. "
+        "Give ALTO, METS, PAGE, hOCR, ABBYY or TEI."
     )

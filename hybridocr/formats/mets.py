@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.layout import Layout
+from hybridocr.formats.abbyy import AbbyyFile
+from hybridocr.formats.layout import Layout, page_notes
 from hybridocr.formats.markup import read_page_file
 from hybridocr.formats.mets_file import MetsFile
 from hybridocr.formats.mets_order import reading_order
@@ -35,12 +36,13 @@ class MetsPackage(Source):
         if not self.documents:
             example = f" ({unreached[0]} is absent or outside it)" if unreached else ""
             raise UnsupportedFormatError(
-                f"{path}: this METS file lists no ALTO, PAGE or hOCR inside its own folder{example}. "
+                f"{path}: this METS file lists no ALTO, PAGE, hOCR or ABBYY inside its own folder{example}. "
                 "Put the pages where its links say, or give the pages themselves."
             )
+        self.notes = [note for page in self._unedited.pages.values() for note in page_notes(page)]
         if unreached:
             others = f" and {len(unreached) - 1} more" if len(unreached) > 1 else ""
-            self.notes = [f"{path}: not corrected, as absent or outside the package: {unreached[0]}{others}."]
+            self.notes += [f"{path}: not corrected, as absent or outside the package: {unreached[0]}{others}."]
 
     @property
     def main_documents(self) -> list[Document]:
@@ -70,7 +72,7 @@ class _Parsed:
     def __init__(self, path: Path, text: str, data: bytes, options: FormatOptions) -> None:
         self.mets = MetsFile(path, text, data)
         self.pages: dict[str, PageFile] = {}
-        versions: dict[object, dict[str, PageFile]] = {}
+        versions: dict[tuple[str | None, type], dict[str, PageFile]] = {}
         for name, element in self.mets.pages():
             if name not in self.pages and (page := _read_page(path.parent / name, options)):
                 self.pages[name] = page
@@ -82,9 +84,9 @@ class _Parsed:
         ]
         for area, page in self._areas:
             page.pin_ends_of(area)
-        self.layouts = [
-            Layout(str(path), reading_order(self.mets.xml, version, options)) for version in versions.values()
-        ]
+        # ABBYY is usually what the other versions were made from, so it is not the main one.
+        order = sorted(versions, key=lambda version: version[1] is AbbyyFile)
+        self.layouts = [Layout(str(path), reading_order(self.mets.xml, versions[key], options)) for key in order]
 
     def follow_splits(self) -> None:
         """An area that ended at a word which was split now ends at its last piece."""

@@ -1,21 +1,18 @@
 """The METS file of a package: which files it lists, and their sizes and checksums."""
 
-import filecmp
-import os
 import re
-import unicodedata
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import unquote
 
-from hybridocr.formats.checksums import checksum
+from hybridocr.formats.checksum_list import ChecksumList, is_checksum_list
+from hybridocr.formats.checksums import SIZE, Mismatch, checksum, in_case_of, kind_by_length, mismatches, was_rewritten
 from hybridocr.formats.detect import MARKUP_SUFFIXES, format_suffix, is_mets
 from hybridocr.formats.encoding import decode, read_bytes
-from hybridocr.formats.package_path import inside
+from hybridocr.formats.package_path import find_inside
 from hybridocr.formats.source import write_file
-from hybridocr.formats.xml_file import Element, XmlFile, children, descendants
+from hybridocr.formats.xml_file import Element, XmlFile, children, descendants, local_name
 
 # Libraries write a relative link as file://./text/1.xml, file://text/1.xml or file:text/1.xml.
 _FILE_SCHEME = re.compile(r"^file:(?:/*(?=\./)|//)?", re.I)
@@ -25,6 +22,18 @@ _FALLBACK_CHECKSUM = "SHA-256"
 class Listed(NamedTuple):
     name: str  # relative to the package's folder
     element: Element
+
+
+class _Record(NamedTuple):
+    """A size or a checksum, in an attribute or, without one, as the element's text."""
+
+    kind: str
+    element: Element
+    attribute: str | None = None
+
+    @property
+    def value(self) -> str:
+        return ((self.element.get(self.attribute) if self.attribute else self.element.text) or "").strip()
 
 
 class MetsFile:
@@ -47,66 +56,80 @@ class MetsFile:
         return cls(path, decode(data, str(path), encoding), data)
 
     def _find(self, link: str) -> str | None:
-        link, folder = _FILE_SCHEME.sub("", link.strip()), self.path.parent
-        for spelling in link, unquote(link), *(unicodedata.normalize(form, unquote(link)) for form in ("NFC", "NFD")):
-            # Path.is_file raises on too long a name.
-            if (name := inside(folder, spelling)) and os.path.isfile(folder / name):  # noqa: PTH113
-                return None if is_mets(folder / name) else name
-        return None
+        name = find_inside(self.path.parent, _FILE_SCHEME.sub("", link.strip()))
+        return None if name is None or is_mets(self.path.parent / name) else name
 
     @cached_property
     def members(self) -> list[str]:
         """The listed files that are in the package, with any metadata that it links to."""
-        linked = (self._find(link(reference)) for reference in descendants(self.xml.root, "mdRef"))
-        return list(dict.fromkeys([*(listed.name for listed in self.files), *filter(None, linked)]))
+        return list(dict.fromkeys(listed.name for listed in self._described))
+
+    @cached_property
+    def _described(self) -> list[Listed]:
+        references = descendants(self.xml.root, "mdRef")
+        return [*self.files, *(Listed(name, element) for element in references if (name := self._find(link(element))))]
 
     def pages(self) -> list[Listed]:
         """The listed files that may hold OCR."""
         return [listed for listed in self.files if _is_page(listed.name, listed.element)]
 
+    def verify(self) -> Iterator[Mismatch]:
+        """The files that differ from a size or a checksum that METS or PREMIS records."""
+        for name, element in self._described:
+            for kind, value in dict.fromkeys((record.kind, record.value) for record in self._records(element)):
+                yield from mismatches(self.path.parent / name, kind, value, self.path)
+
     def relist(self, folder: Path) -> list[str]:
         """Write the METS file into a folder that holds the package's new files. Returns notes for the user."""
+        for name in self.members:
+            if is_checksum_list(self.path.parent / name):
+                ChecksumList(self.path.parent / name).relist((folder / name).parent)
         notes = []
-        for name, element in self.files:
-            if (folder / name).is_file():
-                notes += [f"{self.path}: {name} {note}" for note in self._relist(element, name, folder / name)]
+        for name, element in self._described:
+            if (records := self._records(element)) and was_rewritten(self.path.parent / name, folder / name):
+                self.changed = True
+                notes += [f"{self.path}: {name} {note}" for own in records for note in _renew(own, folder / name)]
         write_file(folder / self.path.name, self.xml.serialize() if self.changed else self.xml.data)
         return notes
 
-    def _relist(self, element: Element, name: str, new: Path) -> Iterator[str]:
-        old, size = self.path.parent / name, str(new.stat().st_size)
-        if element.get("SIZE") not in (None, size):
-            self._set(element, "SIZE", size)
-        if listed := element.get("CHECKSUM"):
-            kind = element.get("CHECKSUMTYPE") or _kind_by_length(listed)
-            value = checksum(new, kind)
-            if value and value != listed.lower():
-                self._set(element, "CHECKSUM", value.upper() if listed.isupper() else value)
-                if checksum(old, kind) != listed.lower():
-                    yield "did not match its checksum in the input. The output's checksum is true."
-            elif not value and not filecmp.cmp(old, new, shallow=False):
-                self._set(element, "CHECKSUMTYPE", _FALLBACK_CHECKSUM)
-                self._set(element, "CHECKSUM", checksum(new, _FALLBACK_CHECKSUM) or "")
-                yield f"now has a {_FALLBACK_CHECKSUM} checksum, as {kind or 'its type'} cannot be computed."
-        for section in element.get("ADMID", "").split():
-            if (metadata := self.xml.by_id.get(section)) is not None:
-                self._relist_premis(metadata, new, size)
+    def _records(self, file: Element) -> list[_Record]:
+        kind = file.get("CHECKSUMTYPE") or kind_by_length(file.get("CHECKSUM", ""))
+        records = [_Record(SIZE, file, "SIZE"), _Record(kind, file, "CHECKSUM")]
+        sections = (self.xml.by_id.get(name) for name in file.get("ADMID", "").split())
+        for section in sections:
+            objects = (
+                [] if section is None else list(filter(_is_of_file, descendants(section, "objectCharacteristics")))
+            )
+            if len(objects) == 1:  # Of several, we cannot tell which is ours.
+                records += (_Record(SIZE, size) for size in children(objects[0], "size"))
+                for fixity in children(objects[0], "fixity"):
+                    kind = fixity.findtext("{*}messageDigestAlgorithm", "")
+                    records += (_Record(kind, digest) for digest in children(fixity, "messageDigest"))
+        return [record for record in records if record.value]
 
-    def _relist_premis(self, metadata: Element, new: Path, size: str) -> None:
-        objects = list(descendants(metadata, "objectCharacteristics"))
-        if len(objects) != 1:  # It describes several files, and we cannot tell which is ours.
-            return
-        values = [(element, size) for element in children(objects[0], "size")]
-        for fixity in children(objects[0], "fixity"):
-            if value := checksum(new, fixity.findtext("{*}messageDigestAlgorithm", "")):
-                values += [(element, value) for element in children(fixity, "messageDigest")]
-        for element, value in values:
-            if (element.text or "").strip().lower() != value:
-                element.text, self.changed = value, True
 
-    def _set(self, element: Element, name: str, value: str) -> None:
-        element.set(name, value)
-        self.changed = True
+def _is_of_file(characteristics: Element) -> bool:
+    """Source metadata describes the original from which the file was made."""
+    return not any(
+        local_name(outer) == "sourceMD" or (local_name(outer) == "md" and outer.get("USE", "").upper() == "SOURCE")
+        for outer in characteristics.iterancestors()
+    )
+
+
+def _renew(record: _Record, new: Path) -> Iterator[str]:
+    kind, element, attribute = record
+    if not (value := checksum(new, kind)):
+        value = checksum(new, _FALLBACK_CHECKSUM) or ""
+        if attribute:
+            element.set("CHECKSUMTYPE", _FALLBACK_CHECKSUM)
+        for algorithm in () if attribute else children(element.getparent(), "messageDigestAlgorithm"):
+            algorithm.attrib.clear()  # They name the old type in a vocabulary.
+            algorithm.text = _FALLBACK_CHECKSUM
+        yield f"now has a {_FALLBACK_CHECKSUM} checksum, as {kind or 'its type'} cannot be computed."
+    if attribute:
+        element.set(attribute, in_case_of(record.value, value))
+    else:
+        element.text = in_case_of(record.value, value)
 
 
 def link(element: Element, name: str = "href") -> str:
@@ -117,7 +140,3 @@ def link(element: Element, name: str = "href") -> str:
 def _is_page(name: str, element: Element) -> bool:
     media_type = element.get("MIMETYPE", "")
     return format_suffix(Path(name)) in MARKUP_SUFFIXES or media_type.endswith(("/xml", "alto+xml", "page+xml"))
-
-
-def _kind_by_length(value: str) -> str:
-    return {32: "MD5", 40: "SHA-1", 64: "SHA-256", 128: "SHA-512"}.get(len(value), "")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 from hybridocr.formats.mets_file import link
 from hybridocr.formats.page_file import Line, PageFile, is_skipped
@@ -15,33 +16,35 @@ class Index:
 
     page: PageFile
     extents: dict[Element, tuple[int, int]]
+    ranks: dict[Line, int]  # in the page's own reading order
 
     @classmethod
     def of(cls, page: PageFile) -> "Index":
         extents: dict[Element, tuple[int, int]] = {}
-        for number, line in enumerate(page.lines):
+        for number, line in enumerate(page.stored_lines):
             for element in line.node, *line.node.iterancestors():
                 extents[element] = extents.get(element, (number,))[0], number
-        return cls(page, extents)
+        return cls(page, extents, {line: rank for rank, line in enumerate(page.lines)})
 
     def lines(self, pointer: Element) -> list[Line]:
         if not pointer.get("BEGIN"):
             return self.page.lines
         first, last = self._extent(pointer.get("BEGIN")), self._extent(pointer.get("END") or pointer.get("BEGIN"))
-        return self.page.lines[first[0] : (last or first)[1] + 1] if first else []
+        lines = self.page.stored_lines[first[0] : (last or first)[1] + 1] if first else []
+        return sorted(lines, key=self.ranks.__getitem__)
 
     def _extent(self, name: str) -> tuple[int, int] | None:
         element = self.page.xml.by_id.get(name)
         if element is None or element in self.extents:
             return self.extents.get(element)
         extent = self.extents.get(element.getparent())  # of a word
-        return extent if extent and self.page.lines[extent[0]].node is element.getparent() else None
+        return extent if extent and self.page.stored_lines[extent[0]].node is element.getparent() else None
 
 
 def reading_order(mets: XmlFile, pages: Mapping[str, PageFile], options: FormatOptions) -> list[Line]:
     """Articles in logical order, then what is in no article, page by page. Marks the lines of skipped types."""
     indexes = {name: Index.of(page) for name, page in pages.items()}
-    links = links_of(mets)
+    links = links_of(mets, by_label=not options.as_first_released)
     articles: dict[Line, None] = {}
     physical: dict[PageFile, None] = {}
     for structure in descendants(mets.root, "structMap"):
@@ -57,7 +60,18 @@ def reading_order(mets: XmlFile, pages: Mapping[str, PageFile], options: FormatO
                     physical[index.page] = None
                 elif pointer.get("BEGIN"):
                     articles |= dict.fromkeys(lines)
+                    article = _article_of(division)
+                    for line in lines:
+                        line.article = article
     return list(articles | {line: None for page in (*physical, *pages.values()) for line in page.lines})
+
+
+def _article_of(division: Element) -> Element:
+    """The outermost, as some libraries give each part of an article the same type."""
+    nodes = reversed([division, *division.iterancestors()])
+    return next(
+        (node for node in nodes if node.get("TYPE", "").lower() in ("article", "advertisement", "advert")), None
+    )
 
 
 def divisions_of(parent: Element, options: FormatOptions, skipped: bool) -> Iterator[tuple[Element, bool]]:
@@ -76,16 +90,32 @@ def pointers_of(*divisions: Element) -> Iterator[Element]:
             yield from list(descendants(pointer, "area")) or [pointer]
 
 
-def links_of(mets: XmlFile) -> dict[Element, list[Element]]:
-    """The physical divisions of each logical one, where structLink ties them."""
+def links_of(mets: XmlFile, by_label: bool = True) -> dict[Element, list[Element]]:
+    """The physical divisions of each logical one, where structLink ties them by their labels or their ids."""
+    labelled: dict[str, list[Element]] = {}
+    for division in descendants(mets.root, "div") if by_label else ():
+        if label := link(division, "label"):
+            labelled.setdefault(label, []).append(division)
+
+    def named(name: str) -> list[Element]:
+        by_id = mets.by_id.get(name.removeprefix("#"))
+        return labelled.get(name) or ([] if by_id is None else [by_id])
+
     pairs = [(link(element, "from"), link(element, "to")) for element in descendants(mets.root, "smLink")]
     for group in descendants(mets.root, "smLinkGrp"):
-        # The British Library's way: the article first, then its areas.
+        # Without arcs, the article comes first and then its areas.
         names = [link(locator) for locator in children(group, "smLocatorLink")]
-        pairs += [(names[0], name) for name in names[1:]]
+        pairs += (by_label and list(_arcs(group))) or [(names[0], name) for name in names[1:]]
     links: dict[Element, list[Element]] = {}
-    for pair in pairs:
-        start, end = (mets.by_id.get(name.removeprefix("#")) for name in pair)
-        if start is not None and end is not None:
-            links.setdefault(start, []).append(end)
+    for start, end in pairs:
+        for division in named(start):
+            links.setdefault(division, []).extend(named(end))
     return links
+
+
+def _arcs(group: Element) -> Iterator[tuple[str, str]]:
+    places: dict[str, list[str]] = {}
+    for locator in children(group, "smLocatorLink"):
+        places.setdefault(link(locator, "label"), []).append(link(locator))
+    for arc in children(group, "smArcLink"):
+        yield from product(places.get(link(arc, "from"), ()), places.get(link(arc, "to"), ()))

@@ -1,25 +1,19 @@
-"""What ALTO, PAGE and hOCR share: lines of words with boxes, which are retyped, split, merged or deleted."""
+"""What ALTO, PAGE, hOCR and ABBYY share: lines of words with boxes, which are retyped, split, merged or deleted."""
 
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
 
+from hybridocr.formats.columns import Box
 from hybridocr.formats.regroup import regroup
 from hybridocr.formats.source import FormatOptions
-from hybridocr.formats.xml_file import Element, XmlFile, remove
+from hybridocr.formats.xml_file import Element, XmlFile, local_name, remove
 from hybridocr.text.document import Edit, Span
 
 _WHITE_SPACE = re.compile("[ \t\r\n\f\x85\u2028\u2029]+")
-
-
-class Box(NamedTuple):
-    left: float
-    top: float
-    right: float
-    bottom: float
 
 
 @dataclass(eq=False, slots=True)
@@ -40,10 +34,19 @@ class Line:
     ends_broken: bool = False  # the format marks the last word as a first half
     starts_broken: bool = False
     protected: bool = False
+    is_ordered: bool = False  # the file gives its place in the reading order
+    article: Element = None  # the METS division that it belongs to
 
     @property
     def text(self) -> str:
         return self.words[0].text + "".join(word.gap + word.text for word in self.words[1:])
+
+    @property
+    def page(self) -> Element:
+        """A file may hold a whole book."""
+        nodes = self.node, *self.node.iterancestors()
+        pages = (node for node in nodes if local_name(node).lower() == "page" or "ocr_page" in node.get("class", ""))
+        return next(pages, nodes[-1])
 
     def spans(self) -> list[Span]:
         ends = accumulate((len(word.gap + word.text) for word in self.words[1:]), initial=len(self.words[0].text))
@@ -59,7 +62,23 @@ class PageFile(ABC):
         self.changed = False
         self.pinned: set[Element] = set()  # words that something points at, which must not disappear
         self.last_pieces: dict[Element, Element] = {}  # of the words that were split
-        self.lines = [line for line in self._read_lines() if line.words]
+        self.stored_lines = [line for line in self._read_lines() if line.words]
+        self.lines = self.stored_lines if options.as_first_released else self._in_reading_order(self.stored_lines)
+
+    def _in_reading_order(self, lines: list[Line]) -> list[Line]:
+        return lines
+
+    def box(self, node: Element) -> Box | None:
+        """Of a word's or a line's `node`, or of a line's `block`."""
+        return None
+
+    @cached_property
+    def block_boxes(self) -> dict[Element, list[Box]]:
+        """By page."""
+        boxes: dict[Element, list[Box]] = {}
+        for block, line in {line.block: line for line in self.lines}.items():
+            boxes.setdefault(line.page, []).extend(filter(None, [self.box(block)]))
+        return boxes
 
     def pin_ends_of(self, area: Element) -> None:
         """A METS area names its first and last word."""
@@ -101,7 +120,7 @@ class BoxedFile(PageFile):
         if len(old) == len(texts) == 1:
             self._set_text(old[0], texts[0])
             return old
-        boxes = list(map(self._box, old))
+        boxes = list(map(self.box, old))
         surviving = set(sorted(old, key=lambda node: node not in self.pinned)[: len(texts)])
         nodes = [node for node in old if node in surviving]
         for node in old:
@@ -128,9 +147,6 @@ class BoxedFile(PageFile):
 
     @abstractmethod
     def _set_text(self, node: Element, text: str) -> None: ...
-
-    @abstractmethod
-    def _box(self, node: Element) -> Box | None: ...
 
     @abstractmethod
     def _set_box(self, node: Element, box: Box) -> None: ...

@@ -1,11 +1,13 @@
 """PAGE XML, 2013 to 2019. A line's text is rewritten at every level that has it."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.formats.page_file import Box, BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.columns import Box
+from hybridocr.formats.page_file import BoxedFile, Line, Word, is_skipped, one_line
 from hybridocr.formats.xml_file import Element, append, children, descendants, local_name, new_element, remove
 from hybridocr.text.document import Edit, apply_edits
 from hybridocr.version import VERSION
@@ -13,6 +15,7 @@ from hybridocr.version import VERSION
 _POINT = re.compile(r"(-?\d{1,9})(?:\.\d*)?,(-?\d{1,9})")
 _STRUCTURE_TYPE = re.compile(r"structure\s*\{[^}]*?type:\s*([^;}]+)")  # as Transkribus writes it
 _TAG_PLACE = re.compile(r"(offset:\s*)(\d{1,9})(;\s*length:\s*)(\d{1,9})")
+_PLACE_IN_ORDER = re.compile(r"(readingOrder\s*\{[^}]*?index:\s*)(\d{1,9})")
 _FIRST_WITH_METADATA_ITEMS = "2018"
 
 
@@ -20,8 +23,9 @@ class PageXmlFile(BoxedFile):
     def _read_lines(self) -> Iterator[Line]:
         self._rewritten: dict[Line, str] = {}
         self.pinned |= {self.xml.by_id.get(name) for name in self.xml.root.xpath("//@regionRef")}
+        ordered = set(self.xml.root.xpath("//*[local-name()='RegionRefIndexed']/@regionRef"))
         for region in self._regions():
-            nodes = children(region, "TextLine")
+            nodes = self._line_nodes(region)
             lines = [Line(self, node, region, _read_words(node)) for node in nodes]
             if not any(line.words for line in lines) and not children(region, "TextRegion"):
                 texts = filter(None, map(one_line, _text(region).split("\n")))
@@ -32,7 +36,16 @@ class PageXmlFile(BoxedFile):
             for line in lines:
                 # An entity that was not resolved would be lost in rewriting.
                 line.protected = skipped or any(len(node) for node in descendants(line.node, "Unicode"))
+                line.is_ordered = region.get("id") in ordered
                 yield line
+
+    def _line_nodes(self, region: Element) -> list[Element]:
+        """By their index or by Transkribus's, if every line has one."""
+        nodes = children(region, "TextLine")
+        for place in () if self.options.as_first_released else (_index, _custom_index):
+            if all(math.isfinite(place(node)) for node in nodes):
+                return sorted(nodes, key=place)
+        return nodes
 
     def _regions(self) -> list[Element]:
         """In the order of ReadingOrder; what it leaves out comes last."""
@@ -66,14 +79,17 @@ class PageXmlFile(BoxedFile):
             remove(glyph)
 
     def _replace(self, old: list[Element], texts: list[str], original: str) -> list[Element]:
+        line = old[0].getparent()
+        first_place = min(map(_custom_index, children(line, "Word")))
         nodes = super()._replace(old, texts, original)
         if len(old) != len(nodes):
+            _renumber(children(line, "Word"), first_place)
             for node in nodes:
                 for other in _readings(node)[1:]:  # They are readings of another stretch of the page.
                     remove(other)
         return nodes
 
-    def _box(self, node: Element) -> Box | None:
+    def box(self, node: Element) -> Box | None:
         points = [point for coords in children(node, "Coords") for point in _POINT.findall(coords.get("points", ""))]
         xs, ys = [int(x) for x, _ in points], [int(y) for _, y in points]
         return Box(min(xs), min(ys), max(xs), max(ys)) if points else None
@@ -87,7 +103,7 @@ class PageXmlFile(BoxedFile):
         for line in self.lines:
             regions.get(line.block, []).append(self._rewritten.get(line, line.text))
         for region, texts in regions.items():
-            nodes = children(region, "TextLine")
+            nodes = self._line_nodes(region)
             if _text(region).strip():
                 has_own = all(_readings(node) for node in nodes) and any(map(_text, nodes))
                 _put_text(region, "\n".join([_text(node).strip() for node in nodes] if has_own else texts))
@@ -136,7 +152,19 @@ def _index(node: Element) -> float:
     try:
         return int(node.get("index", ""))
     except ValueError:
-        return float("inf")
+        return math.inf
+
+
+def _custom_index(node: Element) -> float:
+    match = _PLACE_IN_ORDER.search(node.get("custom", ""))
+    return int(match[2]) if match else math.inf
+
+
+def _renumber(words: list[Element], first: float) -> None:
+    """Gives each word a place of its own in the reading order, without gaps."""
+    placed = sorted((word for word in words if math.isfinite(_custom_index(word))), key=_custom_index)
+    for number, word in enumerate(placed):
+        word.set("custom", _PLACE_IN_ORDER.sub(rf"\g<1>{first + number}", word.get("custom")))
 
 
 def _text(node: Element) -> str:

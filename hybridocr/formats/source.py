@@ -24,13 +24,14 @@ class UnsupportedFormatError(HybridOCRError):
 
 @dataclass(frozen=True, kw_only=True)
 class FormatOptions:
-    """Each field is a keyword of `open_source` and a flag of `hybridocr correct`."""
+    """Each field is a keyword of `open_source`, and all but the last are flags of `hybridocr correct`."""
 
     encoding: str | None = None
     field: str | None = None
     keep_original: bool = False
     skip_type: tuple[str, ...] = ()
     to: str = "same"
+    as_first_released: bool = False  # pages as they were read when older edit logs were made
 
     def __post_init__(self) -> None:
         if self.encoding:
@@ -48,9 +49,6 @@ class Source(ABC):
     @abstractmethod
     def render(self, edits: EditsPerDocument) -> bytes:
         """The file with the edits applied."""
-
-    def check_writable(self) -> None:  # noqa: B027 (most formats are)
-        """Refuse a format that is only read, before time is spent on correcting it."""
 
     def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
         """Those edits to a document that the format can hold. `render` refuses any other."""

@@ -13,6 +13,7 @@ from hybridocr.errors import HybridOCRError
 Element = Any  # lxml has no type hints of its own
 
 MAX_DEPTH = 256  # libxml2's limit
+NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _DECLARATION = re.compile(r"\s*(<\?xml\s[^>]*\?>)?")
 _ENCODING = re.compile(r"""(encoding\s*=\s*["'])(?!(?i:utf-8)["'])[^"']*""")
 _ID_NAMES = ("ID", "id")
@@ -24,6 +25,7 @@ class XmlFile:
     def __init__(self, name: str, text: str, data: bytes) -> None:
         self.name = name
         self.data = data
+        self._text = text
         opening = _DECLARATION.match(text)
         assert opening
         self._declaration = _ENCODING.sub(r"\1UTF-8", opening[1]) + "\n" if opening[1] else ""
@@ -47,6 +49,12 @@ class XmlFile:
 
     def too_deep(self) -> HybridOCRError:
         return HybridOCRError(f"{self.name}: nested deeper than the limit of {MAX_DEPTH} elements. Export it again.")
+
+    def source(self) -> str:
+        """The file as it was typed, but for declaring UTF-8."""
+        opening = _DECLARATION.match(self._text)
+        assert opening
+        return _ENCODING.sub(r"\1UTF-8", opening[1]) + self._text[opening.end() :] if opening[1] else self._text
 
     def serialize(self) -> bytes:
         text = self._declaration + self._markup() + "\n"

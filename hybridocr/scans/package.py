@@ -5,9 +5,9 @@ from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.alto import AltoFile
-from hybridocr.formats.bag import relist_bag
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import bare_name, find_files
+from hybridocr.formats.fixity import find_mismatches, is_list, list_stage, name_mismatches, relist
 from hybridocr.formats.markup import read_page_file
 from hybridocr.formats.mets_file import MetsFile
 from hybridocr.formats.mets_order import reading_order
@@ -44,6 +44,7 @@ def rewrite_package(path: Path, output: Path, options: FormatOptions, change: Ch
     packages = [MetsFile.read(file) for file in files if is_mets(file)]
     if not packages:
         raise HybridOCRError(f"{path}: there is no METS file here. Give a METS package, or an ALTO file and --image.")
+    name_mismatches(mismatch for file in files for mismatch in find_mismatches(file, options.encoding))
     failures, done = 0, set()
     with atomic_folder(output) as target:
         for file in {*files, *(mets.path.parent / name for mets in packages for name in mets.members)}:
@@ -70,8 +71,8 @@ def rewrite_package(path: Path, output: Path, options: FormatOptions, change: Ch
         for mets in packages:
             for note in mets.relist(target / mets.path.parent.relative_to(root)):
                 notify(note)
-        for bag in (file.parent for file in files if file.name == "bagit.txt"):
-            relist_bag(bag, target / bag.relative_to(root))
+        for file in sorted(filter(is_list, files), key=list_stage):
+            relist(file, target / file.parent.relative_to(root))
     return failures
 
 

@@ -136,21 +136,3 @@ def test_a_package_as_its_folder_or_its_mets_file(correct):
     assert correct("in/mets.xml", "--to", "text").stdout == CLEAN
     Path("out/text/1.xml").unlink()
     assert "text/1.xml" in rewritten(correct)
-
-
-def test_a_bag_stays_valid(correct):
-    package(Path("in/data"), [alto(block(strings(NOISY)))])
-    Path("in/data/.notes").write_text("verborgen")
-    Path("in/bagit.txt").write_text("BagIt-Version: 1.0\n")
-    Path("in/bag-info.txt").write_text("Payload-Oxum: 1.4\n")
-    Path("in/manifest-md5.txt").write_text("".join(f"00  data/{name}\n" for name in contents("in/data")))
-    Path("in/tagmanifest-md5.txt").write_text("00  bag-info.txt\n00  manifest-md5.txt\n")
-    correct("in", "-o", "out")
-    written = contents("out")
-    entries = [
-        line.decode().split() for line in (written["manifest-md5.txt"] + written["tagmanifest-md5.txt"]).splitlines()
-    ]
-    assert len(entries) == 6
-    assert all(hashlib.md5(written[name]).hexdigest() == value for value, name in entries)
-    assert written["bag-info.txt"].decode() == f"Payload-Oxum: {sum(map(len, contents('out/data').values()))}.4\n"
-    assert rewritten(correct) == []

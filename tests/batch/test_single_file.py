@@ -1,5 +1,6 @@
 import gzip
 import json
+import signal
 import unicodedata
 from dataclasses import fields
 from pathlib import Path
@@ -118,3 +119,21 @@ def test_a_wrong_setting_is_named(correct, setting, message):
     stderr = correct("-", "--config", "run.toml", stdin="", code=1).stderr
     assert "run.toml: " in stderr
     assert message in stderr
+
+
+@pytest.mark.parametrize("flag", ["--report", "--edits"])
+@pytest.mark.parametrize("place", ["in/a.txt/new/x.html", "x" * 300 + ".html"], ids=["in a file", "too long"])
+@pytest.mark.parametrize("given", ["in/a.txt", "in"])
+def test_a_place_that_cannot_be_written_is_refused_first(correct, folder, flag, place, given):
+    assert "cannot be written" in correct(given, "-o", "out", flag, place, code=1).stderr
+    assert [path.name for path in folder.parent.iterdir()] == ["in"]
+
+
+def test_ctrl_c_exits_with_130(correct, folder, monkeypatch):
+    monkeypatch.setattr("hybridocr.Corrector.correct", lambda *_: signal.raise_signal(signal.SIGINT))
+    assert "Interrupted" in correct("in/a.txt", "-o", "out.txt", code=130).stderr
+    assert not Path("out.txt").exists()
+
+
+def test_the_language_has_a_short_flag(correct, folder):
+    assert "language nl;" in correct("in/a.txt", defaults=("-l", "nl")).stderr

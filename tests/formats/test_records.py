@@ -5,7 +5,7 @@ import json
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from layouts import opened
+from layouts import edits, opened
 
 from hybridocr.errors import HybridOCRError
 from hybridocr.text.document import Edit
@@ -66,3 +66,16 @@ def test_json_lines_agree_with_the_json_module(tmp_path_factory, others, old, ne
 def test_the_cause_is_named(tmp_path, name, field, content, message):
     with pytest.raises(HybridOCRError, match=message):
         opened(tmp_path, content, name, field=field)
+
+
+@pytest.mark.parametrize(
+    ("value", "change"),
+    [("| =1+2", {"| ": ""}), (" @a", {" ": ""}), ("~ +1", {"~": ""}), ("—1", {"—": "-"}), ("-A1", {"-": "="})],
+)
+@pytest.mark.parametrize("name", ["a.csv", "a.tsv"])
+def test_no_edit_makes_a_formula(tmp_path, name, value, change):
+    source = opened(tmp_path, f"text\n{value} kcrk\n", name, field="text")
+    made = edits(source.documents[0].text, change | {"kcrk": "kerk"})
+    assert source.render([source.writable_edits(0, made)]).decode() == f"text\n{value} kerk\n"
+    with pytest.raises(HybridOCRError, match="formula"):
+        source.render([made])

@@ -3,6 +3,7 @@
 import hashlib
 import random
 import re
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -11,13 +12,24 @@ from layouts import find
 from lxml import etree
 from support import SAMPLES, needs_samples
 
+from hybridocr import Corrector
 from hybridocr.formats.files import open_source, plain_text
 from hybridocr.formats.mets_file import MetsFile
 from hybridocr.text.document import Edit, apply_edits
 
 pytestmark = needs_samples
 FORMATS = SAMPLES / "formats"
-PAGES = "alto/*", "page/*", "hocr/*", "delpher_1870/alto/*", "delpher_1870/ocr/*", "scans_nl/*.xml", "images/*.xml"
+PAGES = (
+    "alto/*",
+    "page/*",
+    "hocr/*",
+    "abbyy/*",
+    "delpher_1870/alto/*",
+    "delpher_1870/ocr/*",
+    "scans_nl/*.xml",
+    "images/*.xml",
+)
+_MISREADS = {"which": "whieh", "nicht": "nieht", "dans": "dnns", "même": "mêrne", "mais": "rnais"}
 
 
 def samples(*patterns):
@@ -155,3 +167,31 @@ def test_a_novel_in_tei_is_read(path):
     text = plain_text(path)
     assert len(text.split()) > 10_000
     assert "ELTeC" not in text
+
+
+@samples("tei/*", "abbyy/*")
+def test_misreads_are_repaired(path, tmp_path):
+    """Only the start is corrected, which keeps the test quick."""
+    clean = open_source(path)
+    text = clean.text[:6000]
+    words = list(re.finditer(f"(?<= )(?:{'|'.join(_MISREADS)})(?= )", text))[:6]
+    misreads = [Edit(*word.span(), word[0], _MISREADS[word[0]], "test") for word in words]
+    clean.write(tmp_path / path.name, [misreads])
+    noisy = open_source(tmp_path / path.name)
+    found = Corrector().correct(replace(noisy.documents[0], text=noisy.text[:6000], protected=())).edits
+    repairs = [edit for edit in found if edit.before in _MISREADS.values()]
+    noisy.write(tmp_path / "repaired.xml", [repairs])
+    assert misreads
+    assert plain_text(tmp_path / "repaired.xml") == clean.text
+    assert path.parent.name != "tei" or (tmp_path / "repaired.xml").read_bytes() == path.read_bytes()
+
+
+@samples("tei/*")
+def test_tei_comes_back_as_it_was_typed(path, tmp_path):
+    source = open_source(path)
+    made = source.writable_edits(0, scrambling(source.documents[0]))
+    source.write(tmp_path / path.name, [made])
+    assert len(made) > 1000
+    assert plain_text(tmp_path / path.name) == apply_edits(source.text, made)
+    markup = re.compile(rb"(?s)<teiHeader.*</teiHeader>|<[^>]*>")
+    assert markup.findall((tmp_path / path.name).read_bytes()) == markup.findall(path.read_bytes())

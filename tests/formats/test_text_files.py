@@ -31,14 +31,27 @@ def test_encodings_are_detected_and_line_ends_kept(tmp_path, encoding, pack):
         (TEXT.encode("utf-16")[:-1], "not valid utf-16"),
         (random.Random(1).randbytes(500), "binary"),
         ("id,text\n1,昔の新聞を読む\n".encode("cp932"), "--encoding"),
+        ("The sign read 東京 in red.".encode("cp932"), "shift-jis"),
+        ("1,カメラ\n2,テスト\n".encode("cp932"), "--encoding"),
+        ("see 北京 today".encode("gbk"), "--encoding"),
         (bytes(100), "binary"),
         (b"%PDF-1.4\n", "reocr"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_what_cannot_be_read_names_its_cause(data, message):
     with pytest.raises(HybridOCRError, match=f"^a.txt: .*{message}"):
         decode(data, "a.txt")
+
+
+@pytest.mark.parametrize("text", ["\0rst", "The \0rst of\0cer saw the \0ag on the \0eld, a sta\0.\n" * 30])
+def test_a_lost_ligature_is_passed_on(text):
+    assert decode(text.encode(), "a.txt") == text
+
+
+@pytest.mark.parametrize("text", ["“één”zei hij", "‘’t Is zo’n dag", "Größe Öfen", "ƒl. à§ ÉÉN", "«Été»à"])
+def test_accents_and_quotes_are_not_taken_for_japanese(text):
+    assert decode(text.encode("cp1252"), "a.txt") == text
 
 
 def test_a_stray_control_character_is_noise():

@@ -73,19 +73,6 @@ def test_text_that_begins_like_a_tag_is_text(tmp_path):
     assert opened(tmp_path, "<ie man sprak>\n", "in.txt").text == "<ie man sprak>\n"
 
 
-def test_tei_gives_the_printed_text(tmp_path):
-    source = opened(
-        tmp_path,
-        """<TEI xmlns="http://www.tei-c.org/ns/1.0"><teiHeader>Titel</teiHeader><text><body><head>Een</head>
-        <p>Het <hi>was</hi>
-           <choice> <sic>laet</sic> <corr>laat</corr> </choice><note>noot</note> ge<lb break="no"/>
-           worden.</p><lg><l>eb</l> <l>vloed</l></lg></body></text></TEI>""",
-    )
-    assert source.text == "Een\n\nHet was laet geworden.\n\neb\nvloed\n"
-    with pytest.raises(UnsupportedFormatError, match="--to text"):
-        source.render([[]])
-
-
 def test_a_delpher_article(tmp_path):
     root = edited(opened(tmp_path, "<text><title>Bcricht</title><p>Jan &amp; Co</p></text>"), {"Bcr": "Ber"})
     assert [node.text for node in root] == ["Bericht", "Jan & Co"]
