@@ -12,7 +12,7 @@ _WORD_BREAK = re.compile(r"¬ ?|- (?=[a-zß-ÿ])")
 _REPEATED_MARKS = (re.compile(r"(?:'|,,)+"), "'"), (re.compile(r"—+|--+"), "—")
 _SPACE_BESIDE_MARK = re.compile(r" (?:(?!\w)|(?<!\w ))")
 _DOTS = re.compile(r"\.\.+")
-WORD = re.compile(r"[^\W_]+")
+WORD, WORD_OR_MARK = re.compile(r"[^\W_]+"), re.compile(r"[^\W_]+|\S")
 
 
 def fold(text: str) -> str:

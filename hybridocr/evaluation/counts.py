@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 
 from rapidfuzz.distance import Editops, Levenshtein
 
-from hybridocr.evaluation.conventions import CONVENTIONS, Ignore
+from hybridocr.evaluation.conventions import CONVENTIONS, WORD_OR_MARK, Ignore
+from hybridocr.text.tokens import HYPHENS
 
 # With a hint rapidfuzz searches a band, which it widens as needed: as exact, and a book takes a second, not a minute.
 _FIRST_BAND = 64
@@ -26,6 +27,8 @@ class Counts:
     right_before: int = 0
     fixed: int = 0
     broken: int = 0
+    marks_right_before: int = 0
+    marks_broken: int = 0
 
     def __add__(self, other: "Counts") -> "Counts":
         return Counts(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
@@ -67,6 +70,13 @@ def missed(errors: Editops) -> set[int]:
     return {error.src_pos for error in errors if error.tag != "insert"}
 
 
+def marks_right(truth: str, text: str) -> set[int]:
+    """The marks of the truth that the text has, by their place among its words and marks. Hyphens come and go."""
+    printed = WORD_OR_MARK.findall(truth.lower())
+    marks = {at for at, token in enumerate(printed) if not token.isalnum() and token not in HYPHENS}
+    return marks - missed(differences(printed, WORD_OR_MARK.findall(text.lower())))
+
+
 def unequal_stretches(errors: Editops) -> Iterator[tuple[int, int, int, int]]:
     """The start and end in the truth, then in the text, of each run of adjoining errors."""
     in_truth = in_text = 0
@@ -83,6 +93,7 @@ def count_errors(ocr: str, output: str, truth: str, ignore: Ignore = CONVENTIONS
     before, after = (differences(words, ignore.words(text)) for text in (ocr, output))
     wrong_before, wrong_after = missed(before), missed(after)
     errors_before, errors_after = distance(truth, ocr), distance(truth, output)
+    marks = marks_right(truth, ocr)
     return Counts(
         documents=1,
         documents_worse=int(errors_after > errors_before),
@@ -95,4 +106,6 @@ def count_errors(ocr: str, output: str, truth: str, ignore: Ignore = CONVENTIONS
         right_before=len(words) - len(wrong_before),
         fixed=len(wrong_before - wrong_after),
         broken=len(wrong_after - wrong_before),
+        marks_right_before=len(marks),
+        marks_broken=len(marks - marks_right(truth, output)),
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from rapidfuzz.distance import Editops
 
-from hybridocr.evaluation.counts import differences, missed, rate, unequal_stretches
+from hybridocr.evaluation.counts import differences, marks_right, missed, rate, unequal_stretches
 from hybridocr.evaluation.reading import Reading
 
 PASSAGE_WORDS = 200
@@ -23,10 +23,12 @@ class Errors:
 
     characters: Editops
     words: Editops
+    marks_right: set[int]
 
     @classmethod
     def between(cls, truth: Reading, reading: Reading) -> "Errors":
-        return cls(differences(truth.characters, reading.characters), differences(truth.words, reading.words))
+        characters = truth.characters, reading.characters
+        return cls(differences(*characters), differences(truth.words, reading.words), marks_right(*characters))
 
 
 class Score:
@@ -48,6 +50,7 @@ class Score:
             "word_errors": len(errors.words),
             "fixed": len(wrong_in_ocr - wrong),
             "broken": len(wrong - wrong_in_ocr),
+            "marks_broken": len(ocr.marks_right - errors.marks_right),
         }
         self.documents.append({"name": document, **counts})
         self._totals.update(
@@ -88,6 +91,7 @@ class Score:
             "word_errors": totals["word_errors"],
             "fixed": totals["fixed"],
             "broken": totals["broken"],
+            "marks_broken": totals["marks_broken"],
             "documents_worse": totals["worse"],
             **distinct_words(self.vocabulary),
             "confusions": [

@@ -28,6 +28,7 @@ def table_rows(figures: Figures) -> list[list[str]]:
         row("Word errors cut %", "word_errors", cut("word_errors"), first=1),
         row("Words fixed", "fixed", first=1),
         row("Words broken", "broken", first=1),
+        row("Marks broken", "marks_broken", first=1),
         row("Documents made worse", "documents_worse", first=1),
         row("Jaccard %", "jaccard", _percent),
         row("Exact documents", "exact_documents"),

@@ -23,9 +23,8 @@ class Report:
         rows = [("OCR", self.new.cer_before, self.new.wer_before, "")]
         for name, counts in ("starting model", self.base), ("new model", self.new):
             if counts:
-                rows.append(
-                    (name, counts.cer_after, counts.wer_after, f"  fixed {counts.fixed}, broke {counts.broken}")
-                )
+                more = f"  fixed {counts.fixed} words, broke {counts.broken} words and {counts.marks_broken} marks"
+                rows.append((name, counts.cer_after, counts.wer_after, more))
         lines = [f"On {self.new.words:,} held-back words {kind}:"]
         lines += (f"  {name:<15} CER {cer:6.2%}  WER {wer:6.2%}{more}" for name, cer, wer, more in rows)
         if self.base and self.new.word_errors_after >= self.base.word_errors_after:
