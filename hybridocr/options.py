@@ -19,10 +19,12 @@ PRESETS: dict[str, tuple[str, ...]] = {
     "smt": ("fallback", "profile", "context"),
     "intersect": ("smt", "fallback", "profile", "context"),
     "seq2seq": STAGES,
+    "symspell": STAGES,
 }
 # The baselines that are one neural model, and the option that names it.
 _NEURAL_PRESETS = {"intersect": "masked_lm", "seq2seq": "seq2seq"}
 NEURAL_MODELS = ("masked_lm", "reranker", "seq2seq")
+_BEYOND_SYMSPELL = ("reflow", "modernize", *NEURAL_MODELS)
 MOST_READINGS = 128
 
 CAUTIONS = ("low", "normal", "high", "highest")
@@ -57,6 +59,9 @@ class Options:
         for stage in self.skip:
             _check_choice("stage", stage, STAGES)
         self._check_neural()
+        if self.preset == "symspell" and (beyond := [name for name in _BEYOND_SYMSPELL if getattr(self, name)]):
+            flag = "--" + beyond[0].replace("_", "-")
+            raise HybridOCRError(f"The preset symspell only looks words up. Leave out {flag}, or the preset.")
         for pattern in self.protect:
             try:
                 regex.compile(pattern)

@@ -10,7 +10,7 @@ import click
 from hybridocr.errors import HybridOCRError
 from hybridocr.version import VERSION
 
-COMMANDS = ("correct", "apply", "evaluate", "quality", "train", "synth", "align", "tune", "reocr", "extract")
+COMMANDS = ("correct", "apply", "evaluate", "quality", "train", "synth", "align", "tune", "reocr", "extract", "prepare")
 _OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
 
 

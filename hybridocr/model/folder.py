@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from hybridocr.errors import HybridOCRError, require_known_format
+from hybridocr.model.lexicon.codes import language_code
 from hybridocr.model.lexicon.detect import known_languages
 from hybridocr.model.lexicon.index import load_index
 from hybridocr.model.lexicon.language import Language, read_language
@@ -24,7 +25,7 @@ from hybridocr.model.smt.misreads import LONGEST_WORD, Misreads
 from hybridocr.model.trees import Trees, load_trees
 from hybridocr.runtime.builtin_files import BUILT_IN
 from hybridocr.runtime.cache import digest
-from hybridocr.runtime.compiled import do_without_blas
+from hybridocr.runtime.memory import reloadable
 from hybridocr.runtime.packed import read_packed, reading
 
 FORMAT_VERSION = 2
@@ -78,10 +79,15 @@ class Model:
         self.lang = paths.lang
         self.is_trained = manifest is not None
         self.manifest = manifest or Manifest()
+        reloadable.add(self)
+
+    def unload(self) -> None:
+        """Lets go of the large parts, which load again when they are needed."""
+        for part in "lexicon", "decoder", "word_models", "bigrams":
+            vars(self).pop(part, None)
 
     @cached_property
     def for_small_machines(self) -> "Model":
-        do_without_blas()
         return Model(self.paths, self.manifest if self.is_trained else None, small=True)
 
     @cached_property
@@ -132,6 +138,11 @@ class Model:
     def word_models(self) -> list[WordModel]:
         return list(map(WordModel, self._word_files))
 
+    def unpack(self) -> None:
+        """Puts every word model in the cache, also those that no text has asked for yet."""
+        for files in self._word_files:
+            files.unpacked()
+
     @cached_property
     def bigrams(self) -> np.ndarray:
         return load_bigrams(self._word_files)
@@ -157,7 +168,9 @@ def model_languages(folder: Path | None = None) -> list[str]:
 
 
 def load_model(lang: str, folder: Path | None = None, *, has_word_list: bool = False) -> Model:
+    """The language may be written in any way that `language_code` knows; the model's `lang` is its code."""
     available = model_languages(folder)
+    given, lang = lang, language_code(lang, available)
     if lang in available:
         return open_model(ModelPaths(folder, lang)) if folder else _built_in(lang)
     if folder:
@@ -167,7 +180,7 @@ def load_model(lang: str, folder: Path | None = None, *, has_word_list: bool = F
     if lang.isalnum() and (has_word_list or lang in known_languages()):
         return Model(ModelPaths(BUILT_IN, lang), None)
     raise HybridOCRError(
-        f"The language {lang!r} is unknown. There are models for {', '.join(available)}, and word frequencies for "
+        f"The language {given!r} is unknown. There are models for {', '.join(available)}, and word frequencies for "
         f"{', '.join(sorted(set(known_languages()) - set(available)))}. For any other, give a word list with --lexicon."
     )
 

@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from hybridocr.runtime.cache import Arrays
-from hybridocr.text.tokens import code_points
+from hybridocr.runtime.compiled import allocating
 
 NEVER = 1e4
 
 
 def build_trie(words: Sequence[str], costs: np.ndarray) -> Arrays:
     """`words` are sorted and distinct. A word's cost guides the search, which never proposes one that costs NEVER."""
-    codes = code_points("\0".join(words) + "\0")
-    starts = np.concatenate([[0], np.flatnonzero(codes == 0) + 1])[: len(words)]
+    return build_trie_of_text("\0".join(words), costs)
+
+
+def build_trie_of_text(words: str, costs: np.ndarray) -> Arrays:
+    """For words with zeros between them, which take a fifth of the memory of a list."""
+    codes = np.frombuffer((words + "\0").encode("utf-16-le"), np.uint16)
+    starts = np.concatenate([[0], np.flatnonzero(codes == 0) + 1])[: len(costs)]
     labels, first, rows, ends, ahead = _build(codes, starts, costs.astype(np.float32))
     return {"labels": labels, "first": first, "rows": rows, "ends": ends, "ahead": ahead}
 
@@ -53,7 +57,7 @@ def fits_trie(word: str) -> bool:
     return 0 < len(word) <= 48 and (word.isascii() or max(word) < "\ud800") and "\0" not in word
 
 
-@njit(cache=True)
+@allocating
 def _build(codes: np.ndarray, starts: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, ...]:
     size, count = 1, len(starts)
     for word in range(count):

@@ -5,19 +5,31 @@ import gzip
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedIOBase
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
 
 
+def open_packed(path: Path) -> BufferedIOBase:
+    return bz2.open(path) if path.suffix == ".bz2" else gzip.open(path) if path.suffix == ".gz" else path.open("rb")
+
+
 def read_packed(path: Path) -> str:
-    with reading(path):
-        content = path.read_bytes()
-        if path.suffix == ".bz2":
-            content = bz2.decompress(content)
-        elif path.suffix == ".gz":
-            content = gzip.decompress(content)
-        return content.decode()
+    with reading(path), open_packed(path) as stream:
+        return stream.read().decode()
+
+
+def unpack(path: Path, target: Path) -> None:
+    """A piece at a time. A full disk is not taken for damage to the source."""
+
+    def pieces() -> Iterator[bytes]:
+        with reading(path), open_packed(path) as stream:
+            while piece := stream.read(1 << 20):
+                yield piece
+
+    with target.open("wb") as output:
+        output.writelines(pieces())
 
 
 def write_packed(path: Path, text: str) -> None:

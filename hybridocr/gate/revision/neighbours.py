@@ -1,55 +1,32 @@
 """A word's nearest words by plain Levenshtein distance."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
-
 from hybridocr.model.lexicon.lexicon import Lexicon
-from hybridocr.model.trie import Trie
 
 NEAREST = 25
-_RAREST = 1e-7
+# With a longer prefix, an index for four edits would take gigabytes.
+_MOST_EDITS, _PREFIX = 4, 5
 
 
 def most_edits(word: str) -> int:
     """Further off, every short word would be a neighbour of every other."""
-    return min((len(word) + 2) // 3, 4)
+    return min((len(word) + 2) // 3, _MOST_EDITS)
 
 
 class Neighbours:
     def __init__(self, lexicon: Lexicon, users: Iterable[str]) -> None:
+        from hybridocr.model.lexicon.symspell import SymSpellIndex
+
         self._lexicon = lexicon
-        self._users = dict.fromkeys(users)
-        # Of words equally near, the user's come first and then the commonest.
-        self._words = list(self._users | dict.fromkeys(word for _, word in sorted(_common_words(lexicon.trie))))
+        self._index = SymSpellIndex(lexicon, users, edits=_MOST_EDITS, prefix=_PREFIX, swaps=False)
         self.of = lru_cache(20_000)(self._search)
 
     def _search(self, word: str) -> list[str]:
         """In the word's own case, the nearest first."""
-        found = process.extract(
-            word.lower(), self._words, scorer=Levenshtein.distance, score_cutoff=most_edits(word), limit=3 * NEAREST
-        )
-        valid = [form for form, _, _ in found if form in self._users or self._lexicon.word(form).listed]
-        return [self._in_case_of(word, form) for form in valid[:NEAREST]]
+        return [self._in_case_of(word, form) for form in self._index.within(word.lower(), most_edits(word))[:NEAREST]]
 
     def _in_case_of(self, word: str, form: str) -> str:
-        if len(word) > 1 and word.isupper():
-            return form.upper()
-        same_start = word[0].lower() == form[0]
-        is_name = not same_start and self._lexicon.word(form).capitals > 0.9
-        return form.capitalize() if word[0].isupper() or is_name else form
-
-
-def _common_words(trie: Trie) -> Iterator[tuple[float, str]]:
-    labels, first, ends, ahead = (table.data for table in trie.tables)
-    dearest = -math.log(_RAREST)
-    waiting = [(0, "")]
-    while waiting:
-        node, word = waiting.pop()
-        if ends[node] < dearest:
-            yield ends[node], word
-        children = range(first[node], first[node + 1])
-        waiting += ((child, word + chr(labels[child])) for child in children if ahead[child] < dearest)
+        is_name = word[0].lower() != form[0] and self._lexicon.word(form).capitals > 0.9
+        return self._index.in_case_of(word, form.capitalize() if is_name else form)

@@ -2,17 +2,18 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from importlib.metadata import version
+from itertools import chain
 
 import numpy as np
-from numba import njit
 
 from hybridocr.model.lexicon.index import dictionary_forms
 from hybridocr.model.ngram.bigrams import word_id
 from hybridocr.runtime.builtin_files import BUILT_IN
 from hybridocr.runtime.cache import Arrays, cached_arrays, digest
+from hybridocr.runtime.compiled import allocating
 from hybridocr.text.tokens import code_points, from_code_points, plain
 
 _OTHERS = BUILT_IN / "lexicons" / "other-languages.toml"
@@ -27,7 +28,7 @@ _SAMPLE = 12_000
 
 
 def known_languages() -> list[str]:
-    return list(_tables())
+    return sorted(_tables(quoted=True) | _tables(quoted=False))
 
 
 def detect_language(text: str, likely: Sequence[str] = ("nl", "en", "de", "fr")) -> str:
@@ -42,7 +43,7 @@ def detect_language(text: str, likely: Sequence[str] = ("nl", "en", "de", "fr"))
         score = np.log(np.maximum(_probabilities(code, hashes), 2e-5)).sum()
         return score + (8 + 0.1 * len(words) if code in likely else 0) + 0.5 * (code == likely[0])
 
-    return max(_tables(), key=evidence)
+    return max(known_languages(), key=evidence)
 
 
 def foreign_words(code: str, words: Sequence[str], own: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -56,7 +57,7 @@ def foreign_words(code: str, words: Sequence[str], own: np.ndarray, order: np.nd
     return _passages(evidence - 0.25, order), evidence.max(axis=0)
 
 
-@njit(cache=True)
+@allocating
 def _passages(evidence: np.ndarray, order: np.ndarray) -> np.ndarray:
     """Viterbi search between the text's own language and each other one."""
     size = len(order)
@@ -74,41 +75,53 @@ def _passages(evidence: np.ndarray, order: np.ndarray) -> np.ndarray:
 
 
 def _hashes(words: Iterable[str]) -> np.ndarray:
-    return np.array(list(map(word_id, words)), np.uint32)
+    return np.fromiter(map(word_id, words), np.uint32)
 
 
 def _probabilities(code: str, hashes: np.ndarray) -> np.ndarray:
-    listed, costs = _tables()[code]
+    listed, costs = _tables(quoted=code in _QUOTED)[code]
     places = np.minimum(np.searchsorted(listed, hashes), len(listed) - 1)
     return np.where(listed[places] == hashes, np.exp(costs[places] / -_STEPS_A_NAT), 0.0)
 
 
 @cache
-def _tables() -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    arrays = cached_arrays(f"languages-{digest([_OTHERS], version('wordfreq'), version('simplemma'))}", _build_tables)
+def _tables(*, quoted: bool) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """Those of the quoted languages, or of the rest, which only detection needs."""
+    key = digest([_OTHERS], quoted, version("wordfreq"), version("simplemma"))
+    arrays = cached_arrays(f"languages-{key}", partial(_build_tables, quoted), "indexing other languages")
     parts = (np.split(arrays[name], arrays["ends"][:-1]) for name in ("hashes", "costs"))
     return dict(zip(from_code_points(arrays["codes"]).split(), zip(*parts, strict=True), strict=True))
 
 
-def _build_tables() -> Arrays:
+def _word_lists(quoted: bool) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Each language with its words' hashes and probabilities."""
     import wordfreq
 
-    tables: dict[str, dict[str, float]] = {}
-    for code, path in sorted(wordfreq.available_languages("small").items()):
-        table = tables[code] = {}
-        for rank, bucket in enumerate(wordfreq.read_cBpack(path)):
-            if len(table) < (_DEPTH if code in _QUOTED else _SURFACE):
-                table.update(dict.fromkeys(bucket, 10 ** (-rank / 100)))
-    for code, commonest in tomllib.loads(_OTHERS.read_text(encoding="utf-8")).items():
-        tables[code] = dict.fromkeys(map(str.lower, dictionary_forms(code)), _DICTIONARY_FORM)
-        tables[code].update({word: 0.1 / rank for rank, word in enumerate(commonest.split(), 3)})  # Zipf's law
-    hashes, costs = [], []
-    for table in tables.values():
-        distinct, places = np.unique(_hashes(table), return_index=True)
+    others = tomllib.loads(_OTHERS.read_text(encoding="utf-8"))
+    for code, path in wordfreq.available_languages("small").items():
+        if (code in _QUOTED) == quoted and code not in others:
+            table: dict[str, float] = {}
+            for rank, bucket in enumerate(wordfreq.read_cBpack(path)):
+                if len(table) < (_DEPTH if quoted else _SURFACE):
+                    table.update(dict.fromkeys(bucket, 10 ** (-rank / 100)))
+            yield code, _hashes(table), np.fromiter(table.values(), float)
+    for code, commonest in others.items():
+        if (code in _QUOTED) == quoted:
+            table = {word: 0.1 / rank for rank, word in enumerate(commonest.split(), 3)}  # Zipf's law
+            forms = _hashes(map(str.lower, chain.from_iterable(dictionary_forms(code))))
+            shares = np.append(list(table.values()), np.full(len(forms), _DICTIONARY_FORM))
+            yield code, np.append(_hashes(table), forms), shares
+
+
+def _build_tables(quoted: bool) -> Arrays:
+    codes, hashes, costs = [], [], []
+    for code, listed, shares in _word_lists(quoted):
+        distinct, places = np.unique(listed, return_index=True)
+        codes.append(code)
         hashes.append(distinct)
-        costs.append(np.rint(-_STEPS_A_NAT * np.log(list(table.values())))[places].astype(np.uint8))
+        costs.append(np.rint(-_STEPS_A_NAT * np.log(shares[places])).astype(np.uint8))
     return {
-        "codes": code_points(" ".join(tables)),
+        "codes": code_points(" ".join(codes)),
         "ends": np.cumsum([len(part) for part in hashes]),
         "hashes": np.concatenate(hashes),
         "costs": np.concatenate(costs),

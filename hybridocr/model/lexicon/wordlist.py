@@ -11,6 +11,7 @@ from hybridocr.formats.encoding import read_text
 from hybridocr.model.ngram.bigrams import word_id
 from hybridocr.model.search.tables import Vocabulary, costs_by_length
 from hybridocr.model.trie import build_trie, fits_trie
+from hybridocr.runtime.progress import notify
 from hybridocr.text.tokens import TOKEN, is_word, plain
 
 _LISTED_WORD, _LISTED_NAME = 1e-6, 1e-4
@@ -37,11 +38,13 @@ def read_entries(paths: Iterable[Path]) -> dict[str, int]:
     """One entry a line, with or without a count. Lines that begin with # are comments."""
     entries: dict[str, int] = {}
     for path in paths:
-        for line in map(str.strip, plain(read_text(path)).splitlines()):
-            if line and not line.startswith("#"):
-                counted = _WITH_COUNT.fullmatch(line)
-                entry = " ".join((counted["entry"] or counted["rest"] if counted else line).split())
-                entries[entry] = entries.get(entry, 0) + (int(counted["count"] or counted["first"]) if counted else 0)
+        lines = [line for line in map(str.strip, plain(read_text(path)).splitlines()) if line and line[0] != "#"]
+        if not any(character.isalnum() for line in lines for character in line):
+            notify(f"{path}: this list holds no words, so it has no effect. Write one word or name a line.")
+        for line in lines:
+            counted = _WITH_COUNT.fullmatch(line)
+            entry = " ".join((counted["entry"] or counted["rest"] if counted else line).split())
+            entries[entry] = entries.get(entry, 0) + (int(counted["count"] or counted["first"]) if counted else 0)
     return entries
 
 

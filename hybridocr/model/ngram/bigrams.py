@@ -2,18 +2,19 @@
 
 import math
 import zlib
+from array import array
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from numba import njit
 
 from hybridocr.model.ngram.words import WordFiles, read_unigrams
 from hybridocr.runtime.cache import Arrays, cached_arrays, digest
-from hybridocr.runtime.compiled import inlined
+from hybridocr.runtime.compiled import allocating, inlined, kernel
 from hybridocr.runtime.packed import reading
 
 NO_WORD = 0
+_STEP = "indexing pairs of words"
 _ENTRY = np.dtype([("check", "u2"), ("gain", "i2")])
 _STEPS_A_NAT = 100
 _UNSEEN_GAIN = -1.0
@@ -31,13 +32,13 @@ def load_bigrams(models: Sequence[WordFiles]) -> np.ndarray:
         return NO_BIGRAMS
 
     def merge() -> Arrays:
-        parts = [cached_arrays(f"pairs-{files.key}", partial(_read, files)) for files in models]
+        parts = [cached_arrays(f"pairs-{files.key}", partial(_read, files), _STEP) for files in models]
         table = np.zeros(1 << (sum(len(part["gains"]) for part in parts) * 3 // 2 + 1).bit_length(), _ENTRY)
         for part in parts:
             _fill(table, part["pairs"], part["gains"])
         return {"table": table}
 
-    return cached_arrays(f"bigrams-{digest([], *(files.key for files in models))}", merge)["table"]
+    return cached_arrays(f"bigrams-{digest([], *(files.key for files in models))}", merge, _STEP)["table"]
 
 
 def _read(files: WordFiles) -> Arrays:
@@ -46,7 +47,7 @@ def _read(files: WordFiles) -> Arrays:
         counts = read_unigrams(folder)
         total = sum(counts.values())
         known = {token.encode(): (word_id(token), math.log(count / total)) for token, count in counts.items()}
-        pairs, gains = [], []
+        pairs, gains = array("Q"), array("f")
         with (folder / "words.arpa").open("rb") as lines:
             for line in lines:
                 if line.startswith(b"\\2-grams:"):
@@ -71,7 +72,7 @@ def _find(table: np.ndarray, pair: int) -> tuple[int, int]:
     return slot, check
 
 
-@njit(cache=True)
+@kernel
 def _fill(table: np.ndarray, pairs: np.ndarray, gains: np.ndarray) -> None:
     for index in range(len(pairs)):
         slot, check = _find(table, pairs[index])
@@ -89,7 +90,7 @@ def gain(table: np.ndarray, first: int, second: int) -> float:
     return table[slot].gain / _STEPS_A_NAT if table[slot].check else _UNSEEN_GAIN
 
 
-@njit(cache=True)
+@allocating
 def gains(table: np.ndarray, firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     found = np.empty(len(firsts))
     for index in range(len(firsts)):

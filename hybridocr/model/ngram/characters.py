@@ -1,19 +1,20 @@
 """Character n-gram models as back-off automata that compiled code can walk."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
-from numba import njit
 
 from hybridocr.model.ngram.arpa import Ngrams
 from hybridocr.runtime.cache import Arrays
-from hybridocr.runtime.compiled import inlined
+from hybridocr.runtime.compiled import allocating, inlined, kernel
 from hybridocr.text.tokens import code_points
 
 # Symbols beyond Unicode's range.
 START, END, UNKNOWN = 0x110000, 0x110001, 0x110002
 _SYMBOL_BITS = 21
+_NATS = math.log(10)
 _SPECIAL = {"<s>": START, "</s>": END, "<unk>": UNKNOWN}
 _NO_UNKNOWN_ENTRY = (-100.0, 0.0)
 
@@ -21,32 +22,37 @@ _ARC = np.dtype([("key", "i8"), ("log", "f4"), ("target", "i4")])
 _STATE = np.dtype([("backoff", "f4"), ("shorter", "i4")])
 
 
-def compile_automaton(models: Sequence[Ngrams], character_of: Callable[[str], str]) -> Arrays:
+def compile_automaton(models: Iterable[Ngrams], character_of: Callable[[str], str]) -> Arrays:
     """One table for several models. A state is a history; `starts` has each model's state at a sentence's start."""
-    arcs: list[tuple[int, float, int]] = []
-    states: list[tuple[float, int]] = []
-    starts = []
+    parts: list[tuple[np.ndarray, np.ndarray, int]] = []
     for ngrams in models:
-        ngrams.setdefault(("<unk>",), _NO_UNKNOWN_ENTRY)
-        symbols = {gram[0]: _SPECIAL.get(gram[0]) or ord(character_of(gram[0])) for gram in ngrams if len(gram) == 1}
-        histories = dict.fromkeys([(), *(gram[:-1] for gram in ngrams), *(g for g, v in ngrams.items() if v[1])])
-        ids = {history: number for number, history in enumerate(histories, len(states))}
-
-        def state_of(history: tuple[str, ...], ids: dict[tuple[str, ...], int] = ids) -> int:
-            while history not in ids:
-                history = history[1:]
-            return ids[history]
-
-        states += ((ngrams.get(h, (0, 0))[1] * math.log(10), state_of(h[1:]) if h else -1) for h in histories)
-        arcs += (
-            (ids[gram[:-1]] << _SYMBOL_BITS | symbols[gram[-1]], log * math.log(10), state_of(gram))
-            for gram, (log, _) in ngrams.items()
-        )
-        starts.append(state_of(("<s>",)))
-    table = np.zeros(1 << (len(arcs) * 3 // 2).bit_length(), _ARC)
+        parts.append(_compile(ngrams, character_of, sum(len(states) for _, states, _ in parts)))
+        del ngrams  # before the next is read
+    arcs, states, starts = zip(*parts, strict=True)
+    table = np.zeros(1 << (sum(map(len, arcs)) * 3 // 2).bit_length(), _ARC)
     table["key"] = -1
-    _fill(table, np.array(arcs, _ARC))
-    return {"arcs": table, "states": np.array(states, _STATE), "starts": np.array(starts, np.int32)}
+    _fill(table, np.concatenate(arcs))
+    return {"arcs": table, "states": np.concatenate(states), "starts": np.array(starts, np.int32)}
+
+
+def _compile(ngrams: Ngrams, character_of: Callable[[str], str], first: int) -> tuple[np.ndarray, np.ndarray, int]:
+    """One model's arcs, its states, which are numbered from `first`, and its start."""
+    ngrams.setdefault(("<unk>",), _NO_UNKNOWN_ENTRY)
+    symbols = {gram[0]: _SPECIAL.get(gram[0]) or ord(character_of(gram[0])) for gram in ngrams if len(gram) == 1}
+    histories = dict.fromkeys(chain([()], (gram[:-1] for gram in ngrams), (g for g, v in ngrams.items() if v[1])))
+    ids = {history: number for number, history in enumerate(histories, first)}
+
+    def state_of(history: tuple[str, ...]) -> int:
+        while (state := ids.get(history)) is None:
+            history = history[1:]
+        return state
+
+    states = ((ngrams.get(h, (0, 0))[1] * _NATS, state_of(h[1:]) if h else -1) for h in histories)
+    arcs = (
+        (ids[gram[:-1]] << _SYMBOL_BITS | symbols[gram[-1]], log * _NATS, state_of(gram))
+        for gram, (log, _) in ngrams.items()
+    )
+    return np.fromiter(arcs, _ARC), np.fromiter(states, _STATE), state_of(("<s>",))
 
 
 class CharacterModel:
@@ -75,7 +81,7 @@ def _find(arcs: np.ndarray, key: int) -> int:
     return slot
 
 
-@njit(cache=True)
+@kernel
 def _fill(table: np.ndarray, arcs: np.ndarray) -> None:
     for index in range(len(arcs)):
         table[_find(table, arcs[index].key)] = arcs[index]
@@ -96,7 +102,7 @@ def advance(arcs: np.ndarray, states: np.ndarray, state: int, symbol: int) -> tu
             state = states[state].shorter
 
 
-@njit(cache=True)
+@allocating
 def _mixture_score(arcs: np.ndarray, states: np.ndarray, starts: np.ndarray, text: np.ndarray) -> float:
     mixed = -np.inf
     for start in starts:

@@ -4,12 +4,15 @@ They are asked only how much likelier a word is in its context than anywhere; ho
 lexicon's business. So they can hold spelling-neutral forms and classes, and still judge every word.
 """
 
+from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 
 import kenlm
 
 from hybridocr.runtime.cache import cached_folder, digest
-from hybridocr.runtime.packed import read_packed, reading
+from hybridocr.runtime.narrow_path import narrow_path
+from hybridocr.runtime.packed import reading, unpack
 from hybridocr.text.tokens import is_word
 
 NAME, RARE, MARK = "<name>", "<rare>", "<mark>"
@@ -37,11 +40,11 @@ class WordFiles:
     def unpacked(self) -> Path:
         """The cache's folder with the model as words.arpa."""
 
-        def unpack(folder: Path) -> None:
+        def fill(folder: Path) -> None:
             for name, file in self._files.items():
-                (folder / name).write_bytes(read_packed(file).encode())
+                unpack(file, folder / name)
 
-        return cached_folder(f"words-{self.key}", unpack)
+        return cached_folder(f"words-{self.key}", fill, "unpacking the word models")
 
 
 def read_unigrams(folder: Path) -> dict[str, int]:
@@ -50,21 +53,37 @@ def read_unigrams(folder: Path) -> dict[str, int]:
 
 
 class WordModel:
+    """Loads when it is first asked, since a document uses only the models that it resembles."""
+
     def __init__(self, files: WordFiles) -> None:
+        self._files = files
+        self.no_context = kenlm.State()  # a new state holds no words
+
+    @cached_property
+    def score(self) -> Callable[[kenlm.State, str, kenlm.State], float]:
+        """The log10 probability of a token after a state. It writes the next state."""
         config = kenlm.Config()
         config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
-        with reading(files.arpa):
-            folder = files.unpacked()
-            self._model = kenlm.Model(str(folder / "words.arpa"), config)
-            self._counts = read_unigrams(folder)
-        self._total = sum(self._counts.values())
-        self.score = self._model.BaseScore
-        self.no_context = kenlm.State()
-        self._model.NullContextWrite(self.no_context)
+        with narrow_path(self._folder / "words.arpa") as path, reading(self._files.arpa):
+            return kenlm.Model(path, config).BaseScore
 
     def token(self, key: str, stand_in: str) -> tuple[str, float, float]:
         """The token to query for a word, the token's frequency, and the word's."""
-        if count := self._counts.get(key):
-            return key, count / self._total, count / self._total
-        frequency = self._counts.get(stand_in, 1) / self._total
+        frequencies, rarest = self._unigrams
+        if frequency := frequencies.get(key):
+            return key, frequency, frequency
+        frequency = frequencies.get(stand_in, rarest)
         return stand_in, frequency, frequency * _CLASS_MEMBER
+
+    @cached_property
+    def _folder(self) -> Path:
+        return self._files.unpacked()
+
+    @cached_property
+    def _unigrams(self) -> tuple[dict[str, float], float]:
+        folder = self._folder
+        with reading(self._files.arpa):
+            counts = read_unigrams(folder)
+        total = max(sum(counts.values()), 1)
+        shares = {count: count / total for count in set(counts.values())}  # few, and shared
+        return {token: shares[count] for token, count in counts.items()}, 1 / total

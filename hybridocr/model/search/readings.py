@@ -32,7 +32,7 @@ class Found(NamedTuple):
 def find_readings(text: np.ndarray, units: np.ndarray, known: Knowledge, effort: Effort) -> Iterator[Found]:
     """`text` holds the code points of the units, with one space for any white space."""
     graph = new_graph(len(units), 2 * effort.results * int(units["is_open"].sum()), known.bigrams)
-    _search(text, units, known, new_beam(effort, len(known.rules)), graph, effort.results)
+    search_units(text, units, known, new_beam(effort, len(known.rules)), graph, effort.results)
     arcs = graph.arcs[: graph.ending[-1]]
     letters = from_code_points(graph.letters[: arcs["text_end"][-1]])
     arcs = arcs[(arcs["confusions"] > 0) & (arcs["before"] + arcs["after"] < effort.margin)]
@@ -42,7 +42,7 @@ def find_readings(text: np.ndarray, units: np.ndarray, known: Knowledge, effort:
 
 
 @kernel
-def _search(text: np.ndarray, units: np.ndarray, known: Knowledge, beam: Beam, graph: Graph, results: int) -> None:
+def search_units(text: np.ndarray, units: np.ndarray, known: Knowledge, beam: Beam, graph: Graph, results: int) -> None:
     zero = 0.0  # the path cost that hypotheses count from, which keeps theirs small
     for number in range(len(units)):
         unit, before = units[number], graph.arcs[best_before(graph, number)]

@@ -5,7 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from hybridocr.runtime.compiled import allocating
 
 CASED_END = 0x530
 BRIDGES = 2
@@ -77,7 +78,7 @@ def case_tables() -> tuple[np.ndarray, np.ndarray]:
     return recased(str.upper), recased(str.lower)
 
 
-@njit(cache=True)
+@allocating
 def costs_by_length(first: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Without this, the short common words below a node would keep it in the beam whatever is left to read."""
     table = np.full((len(ends), LENGTHS), 255, np.uint8)

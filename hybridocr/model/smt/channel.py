@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
+from hybridocr.runtime.compiled import allocating, inlined
 from hybridocr.runtime.packed import read_packed, reading, write_packed
 from hybridocr.text.tokens import word_codes
 
@@ -101,12 +101,12 @@ class Channel:
         if price is None:
             if len(self._prices) > _CACHED:
                 self._prices.clear()
-            price = self._prices[read, printed] = _align(*self.tables, word_codes(read), word_codes(printed))[:2]
+            price = self._prices[read, printed] = align(*self.tables, word_codes(read), word_codes(printed))[:2]
         return price
 
     def segments(self, read: str, printed: str) -> list[Confusion]:
         """The cheapest way to cut both strings into pieces that correspond, the unchanged ones included."""
-        steps = _align(*self.tables, word_codes(read), word_codes(printed))[2]
+        steps = align(*self.tables, word_codes(read), word_codes(printed))[2]
         pieces = []
         i, j = len(read), len(printed)
         while i or j:
@@ -226,7 +226,7 @@ def _slot_of(character: str) -> int:
     return slot.py_func(ord(character)) if character else NOTHING
 
 
-@njit(cache=True, inline="always")
+@inlined
 def slot(code: int) -> int:
     """A character's index in the cost table. Rare characters share one."""
     if 0 < code < _LATIN_END:
@@ -236,7 +236,7 @@ def slot(code: int) -> int:
     return OTHER
 
 
-@njit(cache=True, inline="always")
+@inlined
 def matches(text: np.ndarray, at: int, part: np.ndarray, length: int) -> bool:
     if at + length > len(text):
         return False
@@ -246,8 +246,8 @@ def matches(text: np.ndarray, at: int, part: np.ndarray, length: int) -> bool:
     return same == length
 
 
-@njit(cache=True)
-def _align(
+@allocating
+def align(
     single: np.ndarray, rules: np.ndarray, rule_starts: np.ndarray, read: np.ndarray, printed: np.ndarray
 ) -> tuple[float, int, np.ndarray]:
     """Cost, confusions, and for each cell the step that led to it: characters read times 4, plus those printed."""

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from hybridocr.model.ngram.arpa import read_arpa
 from hybridocr.model.ngram.characters import END, CharacterModel, advance, compile_automaton
@@ -16,7 +15,7 @@ from hybridocr.model.smt.moses_ini import MosesConfig, read_moses_ini
 from hybridocr.model.smt.phrase_table import Phrase, character_of, read_phrase_table
 from hybridocr.model.trie import build_trie, fits_trie
 from hybridocr.runtime.cache import Arrays, cached_arrays, digest
-from hybridocr.runtime.compiled import inlined
+from hybridocr.runtime.compiled import allocating, inlined
 from hybridocr.runtime.packed import reading
 from hybridocr.text.tokens import code_points, from_code_points
 
@@ -56,7 +55,7 @@ class Decoder:
     def translate(self, text: str, best: int = 5, stack: int = 8, beam: float = 4.0) -> list[Translation]:
         """The best distinct readings of a text, which the caller pads with spaces as the model's training text was."""
         limit = self.config.table_limit or 1 << 30
-        pool, finals, spelled = _decode(*self._tables, self._unknown, limit, code_points(text), best, stack, beam)
+        pool, finals, spelled = decode(*self._tables, self._unknown, limit, code_points(text), best, stack, beam)
         texts = from_code_points(spelled).split("\0")
         return [Translation(t, pool[at]["score"].item(), (pool, at)) for t, at in zip(texts, finals, strict=False)]
 
@@ -89,20 +88,20 @@ def load_decoder(ini: Path) -> Decoder:
 
     def index_table() -> Arrays:
         phrases, space = read_phrase_table(config.phrase_table, len(config.translation_weights))
-        return _index(phrases, len(config.translation_weights)) | {"space": code_points(space)}
+        return index_phrases(phrases, len(config.translation_weights)) | {"space": code_points(space)}
 
-    table = cached_arrays(f"phrases-{table_key}", index_table)
+    table = cached_arrays(f"phrases-{table_key}", index_table, "indexing the phrase table")
     space = from_code_points(table["space"])
 
     def index_models() -> Arrays:
-        models = [read_arpa(path) for path in config.language_models]
         with reading(config.language_models[0]):
-            return compile_automaton(models, partial(character_of, space=space))
+            return compile_automaton(map(read_arpa, config.language_models), partial(character_of, space=space))
 
-    return Decoder(config, table, CharacterModel(cached_arrays(f"characters-{models_key}-{ord(space)}", index_models)))
+    automaton = cached_arrays(f"characters-{models_key}-{ord(space)}", index_models, "indexing the character models")
+    return Decoder(config, table, CharacterModel(automaton))
 
 
-def _index(phrases: Sequence[Phrase], scores: int) -> Arrays:
+def index_phrases(phrases: Sequence[Phrase], scores: int) -> Arrays:
     by_source = defaultdict(list)
     for phrase in phrases:
         if fits_trie(phrase.read) and "\0" not in phrase.printed:
@@ -145,8 +144,8 @@ def _worst(pool: np.ndarray, start: int, size: int, stack: int) -> float:
     return worst
 
 
-@njit(cache=True)
-def _decode(
+@allocating
+def decode(
     labels: np.ndarray,
     first: np.ndarray,
     rows: np.ndarray,

@@ -11,6 +11,8 @@ from hybridocr.runtime.packed import read_packed, reading
 
 _TABLE, _LANGUAGE_MODEL = "PhraseDictionaryMemory", "KENLM"
 _PENALTIES = ("WordPenalty", "PhrasePenalty", "UnknownWordPenalty")
+_BINARY_TABLES = ("PhraseDictionaryCompact", "PhraseDictionaryOnDisk", "PhraseDictionaryBinary", "ProbingPT")
+_BINARY_KENLM = b"mmap lm "
 # Always zero in a monotone search.
 _WITHOUT_EFFECT = ("Distortion",)
 
@@ -66,6 +68,27 @@ def _refuse(path: Path, what: str) -> HybridOCRError:
     return HybridOCRError(f"{path}: {what} is not supported. Use a monotone character model with one phrase table.")
 
 
+def _locate(ini: Path, written: str) -> Path:
+    """Moses writes the absolute paths of the machine that trained it, and may leave out a .gz."""
+    named = ini.parent / written
+    places = (file.with_name(file.name + suffix) for file in (named, ini.parent / named.name) for suffix in ("", ".gz"))
+    return next(filter(Path.is_file, places), named)
+
+
+def _arpa_of(model: Path) -> Path:
+    """KenLM cannot list the n-grams of a binary model, so it takes the ARPA file beside it."""
+    with reading(model), model.open("rb") as stream:
+        if stream.read(len(_BINARY_KENLM)) != _BINARY_KENLM:
+            return model
+    stem = model.stem.removesuffix(".arpa")
+    if arpa := next(filter(Path.is_file, (model.with_name(stem + end) for end in (".arpa", ".arpa.gz"))), None):
+        return arpa
+    raise HybridOCRError(
+        f"{model}: this is a binary KenLM model, which cannot be read. Put the ARPA file that build_binary made it "
+        f"from beside it, as {stem}.arpa. If that is lost, run lmplz on the same text again."
+    )
+
+
 def _parse(path: Path, sections: dict[str, list[str]]) -> MosesConfig:
     if sections.get("distortion-limit", ["0"]) != ["0"]:
         raise _refuse(path, "reordering (a distortion-limit other than 0)")
@@ -82,6 +105,10 @@ def _parse(path: Path, sections: dict[str, list[str]]) -> MosesConfig:
     for kind, *pairs in map(str.split, sections.get("feature", [])):
         if kind in _WITHOUT_EFFECT:
             continue
+        if kind in _BINARY_TABLES:
+            raise HybridOCRError(
+                f"{path}: {kind} is a binary phrase table. Name the phrase-table.gz that it was made from, as {_TABLE}."
+            )
         if kind not in (_TABLE, _LANGUAGE_MODEL, *_PENALTIES):
             raise _refuse(path, f"the feature {kind}")
         settings = {key: value for key, _, value in (pair.partition("=") for pair in pairs)}
@@ -98,8 +125,8 @@ def _parse(path: Path, sections: dict[str, list[str]]) -> MosesConfig:
     table, translation_weights = features[_TABLE][0]
     word, phrase, unknown = (features[kind][0][1][0] if kind in features else 0.0 for kind in _PENALTIES)
     return MosesConfig(
-        phrase_table=path.parent / table["path"],
-        language_models=tuple(path.parent / settings["path"] for settings, _ in features[_LANGUAGE_MODEL]),
+        phrase_table=_locate(path, table["path"]),
+        language_models=tuple(_arpa_of(_locate(path, settings["path"])) for settings, _ in features[_LANGUAGE_MODEL]),
         translation_weights=translation_weights,
         language_weights=tuple(given[0] for _, given in features[_LANGUAGE_MODEL]),
         word_penalty=word,

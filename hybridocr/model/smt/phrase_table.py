@@ -1,7 +1,8 @@
 """Moses phrase tables whose tokens are characters."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,11 +10,6 @@ from hybridocr.runtime.packed import read_packed, reading, write_packed
 
 # Ours comes first; the others are what csmtiser's users choose.
 SPACE_SYMBOLS = ("▁", "_", "£")
-
-_ESCAPES = {
-    "&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;", "'": "&apos;", '"': "&quot;", "[": "&#91;", "]": "&#93;",
-}  # fmt: skip
-_UNESCAPES = {token: character for character, token in _ESCAPES.items()}
 
 
 class Phrase(NamedTuple):
@@ -23,12 +19,22 @@ class Phrase(NamedTuple):
     counts: tuple[float, ...] = ()  # of the printed side, of the read side, of both
 
 
+@cache
+def _moses() -> tuple[Callable[[str], str], Callable[[str], str]]:
+    """Moses' escaping and its inverse. sacremoses is slow to import, and a model that is indexed needs neither."""
+    from sacremoses import MosesDetokenizer, MosesTokenizer
+
+    return MosesTokenizer().escape_xml, MosesDetokenizer().unescape_xml
+
+
+@cache
 def token_of(character: str) -> str:
-    return SPACE_SYMBOLS[0] if character == " " else _ESCAPES.get(character, character)
+    return SPACE_SYMBOLS[0] if character == " " else _moses()[0](character)
 
 
+@cache
 def character_of(token: str, space: str = SPACE_SYMBOLS[0]) -> str:
-    character = " " if token == space else _UNESCAPES.get(token, token)
+    character = " " if token == space else token if len(token) == 1 else _moses()[1](token)
     if len(character) != 1:
         raise ValueError(f"the token {token[:20]!r} is not one character; only character models are supported")
     return character
@@ -37,7 +43,8 @@ def character_of(token: str, space: str = SPACE_SYMBOLS[0]) -> str:
 def read_phrase_table(path: Path, scores: int) -> tuple[list[Phrase], str]:
     """The phrases, and the symbol that the table uses for a space."""
     text = read_packed(path)
-    space = next((symbol for symbol in SPACE_SYMBOLS if f"\n{symbol} ||| " in f"\n{text}"), SPACE_SYMBOLS[0])
+    # _ and £ may also stand for themselves, but never as often as for a space.
+    space = SPACE_SYMBOLS[0] if SPACE_SYMBOLS[0] in text else max(SPACE_SYMBOLS, key=text.count)
     with reading(path):
         phrases = [_parse(line, scores, space) for line in text.split("\n") if line.strip()]
     return [phrase for phrase in phrases if phrase.read], space

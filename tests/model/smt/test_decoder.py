@@ -8,6 +8,7 @@ from support import SAMPLES, needs_samples
 
 from hybridocr import HybridOCRError
 from hybridocr.model.smt.decoder import load_decoder
+from hybridocr.model.smt.phrase_table import character_of, token_of
 from hybridocr.training.corpus import character_arpa
 
 # As Moses and csmtiser write them: _ for a space, escapes, alignments, counts, and the old fifth score.
@@ -116,6 +117,7 @@ def test_the_usual_beam_finds_the_repair_and_its_features_add_up(folder):
             "feature LexicalReordering is not supported",
         ),
         (INI.replace("limit]\n0", "limit]\n6"), TABLE, "distortion-limit"),
+        (INI.replace("DictionaryMemory", "DictionaryCompact"), TABLE, "Name the phrase-table.gz"),
         (INI.replace("LM0= 0.5", ""), TABLE, "LM0 does not have"),
         (INI, "huis ||| house ||| 1 1 1 1 1\n", "only character models"),
         (INI, "a ||| a ||| 1 1\n", "expected 5"),
@@ -124,6 +126,25 @@ def test_the_usual_beam_finds_the_repair_and_its_features_add_up(folder):
 def test_what_is_not_supported_is_refused_by_name(tmp_path, ini, table, message):
     with pytest.raises(HybridOCRError, match=message):
         load_decoder(write_model(tmp_path, ini, table))
+
+
+def test_a_csmtiser_model_loads_with_its_pound_sign_and_the_arpa_beside_its_binary(tmp_path):
+    ini = INI.replace("path=lm.arpa order=6", "lazyken=0 path=/where/it/was/trained/lm.blm order=10")
+    write_model(tmp_path, ini, TABLE.replace("_", "£") + "_ ||| _ ||| 1 1 1 1 2.718\n")
+    (tmp_path / "lm.blm").write_bytes(b"mmap lm http://kheafield.com/code format version 5\n\0\xff")
+    arpa = (tmp_path / "lm.arpa").read_text().replace("_", "£")
+    (tmp_path / "lm.arpa").unlink()
+    with pytest.raises(HybridOCRError, match=r"binary KenLM model.* lm\.arpa"):
+        load_decoder(tmp_path / "moses.ini")
+    (tmp_path / "lm.arpa").write_text(arpa)
+    best = load_decoder(tmp_path / "moses.ini").translate(" rnan ")[0]
+    assert best.text == " man " and best.score > -50  # no character was unknown
+
+
+def test_characters_are_escaped_as_moses_does():
+    tokens = ["&amp;", "&#124;", "&lt;", "&gt;", "&apos;", "&quot;", "&#91;", "&#93;", "▁", "é"]
+    assert list(map(token_of, "&|<>'\"[] é")) == tokens
+    assert "".join(map(character_of, [*tokens, "&bar;"])) == "&|<>'\"[] é|"
 
 
 @needs_samples
