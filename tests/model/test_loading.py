@@ -67,7 +67,8 @@ def test_the_kernels_that_are_compiled_ahead_are_those_that_a_text_needs():
     assert all(needed) and [kernel.signatures for kernel in LARGE_KERNELS] == needed
 
 
-def test_two_languages_stay_loaded_unless_more_keep_taking_turns(tmp_path):
+def test_two_languages_stay_loaded_unless_more_keep_taking_turns(tmp_path, monkeypatch):
+    monkeypatch.setattr("gc.collect", int)  # slow, with all that the other tests have loaded
     models, residents = [Model(ModelPaths(tmp_path, code), None) for code in "abcd"], Residents()
 
     def loaded_after_a_round(characters):
