@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hybridocr.evaluation.bootstrap import RESAMPLES, SEED, paired_bootstrap
 from hybridocr.evaluation.conventions import Ignore
 from hybridocr.evaluation.names import Names
+from hybridocr.evaluation.neutral import neutral_figures
 from hybridocr.evaluation.reading import Reading
 from hybridocr.evaluation.scores import Errors, Score, distinct_words
 from hybridocr.version import VERSION
@@ -35,6 +36,7 @@ class Evaluation:
         self._names_label = "capitalised" if names is None else _digest("\n".join(sorted(names)))
         self._truth_digests: list[str] = []
         self._vocabulary: dict[str, set[str]] = {}
+        self._neutral = None if ignore.conventions else Evaluation(systems, replace(ignore, conventions=True), names)
 
     def add(self, name: str, period: str, truth_text: str, texts: Sequence[str]) -> Compared:
         names = self._names or Names.capitalised_in(truth_text, self._ignore.case)
@@ -44,6 +46,8 @@ class Evaluation:
             score.add(name, period, truth, reading, its_errors, errors[0])
         self._vocabulary.setdefault(period, set()).update(truth.vocabulary)
         self._truth_digests.append(_digest(truth.characters))
+        if self._neutral:
+            self._neutral.add(name, period, truth_text, texts)
         return Compared(name, truth, readings, errors)
 
     def figures(self) -> dict[str, Any]:
@@ -51,6 +55,8 @@ class Evaluation:
         documents = self._scores[0].documents
         # Each system also reports the others' commonest confusions, so that they can be set side by side.
         confusions = {confusion for score in self._scores for confusion in score.commonest_confusions()}
+        systems = [score.figures(confusions) for score in self._scores]
+        neutral = self._neutral and [score.figures(set()) for score in self._neutral._scores]
         return {
             "format": FORMAT_VERSION,
             "signature": self._signature(),
@@ -61,8 +67,9 @@ class Evaluation:
                 "characters": sum(document["characters"] for document in documents),
                 **distinct_words(self._vocabulary),
             },
-            "systems": [score.figures(confusions) for score in self._scores],
+            "systems": systems,
             "bootstrap": paired_bootstrap(self._scores),
+            "neutral": neutral_figures(systems, neutral) if neutral else None,
         }
 
     def _ignored(self) -> list[str]:

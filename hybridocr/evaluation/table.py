@@ -1,9 +1,16 @@
 """The figures of an evaluation as a table, a column a system."""
 
+import textwrap
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 _CONFUSIONS_SHOWN = 5
+NEUTRAL_CAPTION = (
+    "Conventions explain much of the difference from the truth: words broken or joined at a line end, the style of "
+    "quotes and dashes, ligatures, or spaces beside punctuation. The plain figures count these as errors. The neutral "
+    "ones, those of --ignore conventions, do not; their word figures also overlook case and punctuation."
+)
 
 Figures = dict[str, Any]
 
@@ -11,10 +18,36 @@ Figures = dict[str, Any]
 def table_rows(figures: Figures) -> list[list[str]]:
     """The heading, then a row a measure."""
     systems = figures["systems"]
-    ocr = systems[0]
+    row = partial(_row, systems)
+    heading, cer, *others = _error_rows(systems)
+    return [
+        heading,
+        cer,
+        row("Normalised CER %", "normalised_cer", _percent),
+        *others,
+        row("Jaccard %", "jaccard", _percent),
+        row("Exact documents", "exact_documents"),
+        row("Exact sentences %", "exact_sentences", _percent),
+        row("Name recall %", "name_recall", _percent),
+        row(f"Distinct words (truth {figures['truth']['distinct_words']:,})", "distinct_words"),
+    ]
 
-    def row(label: str, key: str, show: Callable[[Any], str] = "{:,}".format, first: int = 0) -> list[str]:
-        return [label, *[""] * first, *(show(system[key]) for system in systems[first:])]
+
+def neutral_rows(figures: Figures) -> list[list[str]]:
+    """Empty unless conventions explain much."""
+    if not (figures["neutral"] and figures["neutral"]["matters"]):
+        return []
+    systems = figures["neutral"]["systems"]
+    heading, *rows = _error_rows(systems)
+    return [
+        heading,
+        *([f"Neutral {label if label.isupper() else label.lower()}", *cells] for label, *cells in rows),
+        _row(systems, "Conventions, % of character errors", "conventions_share", partial(_percent, digits=1)),
+    ]
+
+
+def _error_rows(systems: list[Figures]) -> list[list[str]]:
+    row, ocr = partial(_row, systems), systems[0]
 
     def cut(key: str) -> Callable[[int], str]:
         return lambda errors: _percent(1 - errors / ocr[key] if ocr[key] else None, 1)
@@ -22,7 +55,6 @@ def table_rows(figures: Figures) -> list[list[str]]:
     rows = [
         ["", *(system["name"] for system in systems)],
         row("CER %", "cer", _percent),
-        row("Normalised CER %", "normalised_cer", _percent),
         row("WER %", "wer", _percent),
         row("Character errors cut %", "character_errors", cut("character_errors"), first=1),
         row("Word errors cut %", "word_errors", cut("word_errors"), first=1),
@@ -30,13 +62,14 @@ def table_rows(figures: Figures) -> list[list[str]]:
         row("Words broken", "broken", first=1),
         row("Marks broken", "marks_broken", first=1),
         row("Documents made worse", "documents_worse", first=1),
-        row("Jaccard %", "jaccard", _percent),
-        row("Exact documents", "exact_documents"),
-        row("Exact sentences %", "exact_sentences", _percent),
-        row("Name recall %", "name_recall", _percent),
-        row(f"Distinct words (truth {figures['truth']['distinct_words']:,})", "distinct_words"),
     ]
     return [cells for cells in rows if any(cells[1:])]
+
+
+def _row(
+    systems: list[Figures], label: str, key: str, show: Callable[[Any], str] = "{:,}".format, first: int = 0
+) -> list[str]:
+    return [label, *[""] * first, *(show(system[key]) for system in systems[first:])]
 
 
 def bootstrap_rows(figures: Figures) -> list[list[str]]:
@@ -68,6 +101,8 @@ def scope(figures: Figures) -> str:
 
 def format_table(figures: Figures) -> str:
     sections = [scope(figures), _aligned(table_rows(figures))]
+    if neutral := neutral_rows(figures):
+        sections.append(f"{textwrap.fill(NEUTRAL_CAPTION, 80)}\n{_aligned(neutral)}")
     if any(system["confusions"] for system in figures["systems"]):
         sections.append("Commonest confusions (truth > read)\n" + _confusions(figures["systems"]))
     if len(figures["systems"]) > 1:

@@ -10,7 +10,14 @@ from rapidfuzz.distance import Editops
 
 from hybridocr.evaluation.counts import unequal_stretches
 from hybridocr.evaluation.evaluation import Compared
-from hybridocr.evaluation.table import bootstrap_caption, bootstrap_rows, scope, table_rows
+from hybridocr.evaluation.table import (
+    NEUTRAL_CAPTION,
+    bootstrap_caption,
+    bootstrap_rows,
+    neutral_rows,
+    scope,
+    table_rows,
+)
 from hybridocr.review.html import write_html
 
 _PASSAGE_LENGTH = 160
@@ -44,6 +51,8 @@ class Comparison:
             "truth": figures["truth"],
             "systems": figures["systems"],
             "table": table_rows(figures),
+            "neutral": neutral_rows(figures),
+            "neutralCaption": NEUTRAL_CAPTION,
             "bootstrap": bootstrap_rows(figures),
             "bootstrapCaption": bootstrap_caption(figures),
         }

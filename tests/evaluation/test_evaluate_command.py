@@ -78,3 +78,37 @@ def test_bad_input_is_named(arguments, message):
     assert done.exit_code != 0
     assert message in done.stderr
     assert Path("a/out/page.txt").read_text() == TRUTH
+
+
+def test_neutral_figures_stand_beside_the_plain_ones_where_conventions_explain_much():
+    arguments = "--gt", "gt", "--ocr", "ocr", "a/out"
+    assert "Neutral" not in evaluate(*arguments).stdout
+    for folder in "gt", "ocr":
+        page = Path(folder, "page.txt")
+        page.write_text(page.read_text().replace("Oorlog", "Oor-\nlog"))
+    cells = [line.split() for line in evaluate(*arguments).stdout.splitlines()]
+    assert ["Word", "errors", "cut", "%", "0.0"] in cells
+    assert ["Neutral", "word", "errors", "cut", "%", "100.0"] in cells
+    neutral = json.loads(evaluate(*arguments, "--json").stdout)["neutral"]
+    ignoring = json.loads(evaluate(*arguments, "--json", "--ignore", "conventions").stdout)
+    assert neutral["matters"]
+    assert ignoring["neutral"] is None
+    assert [system.pop("conventions_share") for system in neutral["systems"]] == [0, 1]
+    assert all(own.items() <= other.items() for own, other in zip(neutral["systems"], ignoring["systems"], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("ocr", "output", "broken"),
+    [
+        ("Ja, zei de zee-man.", "Ja zei de zee-man,", 2),
+        ("Ja. zei de zee-man.", "Ja; zei de zee-man.", 0),
+        ("Ja, zei de zee-man.", "Ja , zei de zeeman.", 0),
+    ],
+)
+def test_a_mark_is_broken_if_the_ocr_had_it_right_and_it_is_no_hyphen(ocr, output, broken):
+    for folder, text in {"gt": "Ja, zei de zee-man.", "ocr": ocr, "a/out": output}.items():
+        Path(folder, "page.txt").write_text(text)
+    arguments = "--gt", "gt", "--ocr", "ocr", "a/out"
+    system = json.loads(evaluate(*arguments, "--json").stdout)["systems"][1]
+    assert system["marks_broken"] == system["documents"][0]["marks_broken"] == broken
+    assert ["Marks", "broken", str(broken)] in [line.split() for line in evaluate(*arguments).stdout.splitlines()]

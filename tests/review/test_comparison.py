@@ -38,5 +38,17 @@ def test_the_report_shows_figures_charts_and_texts(tab, tmp_path):
     assert tab.locator("#periods > span").all_inner_texts() == ["1870", "1910"]
     assert tab.locator("#passages mark").all_inner_texts() == ["rn", "k"]
     assert "<script>maalt</script>" in tab.inner_text("#passages")
+    assert tab.is_hidden("#conventions")
     tab.select_option("#which", "worse")
     assert tab.locator("#passages mark").all_inner_texts() == ["k"]
+
+
+def test_the_report_shows_neutral_figures_and_broken_marks(tab, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"gt": "De mo-\nlen, ja.", "ocr": "De rno-\nlen, ja.", "out": "De molen ja."}.items():
+        (tmp_path / name).write_text(text)
+    CliRunner().invoke(main, ["evaluate", "--gt", "gt", "--ocr", "ocr", "out", "--report", "r.html"])
+    tab.goto((tmp_path / "r.html").as_uri())
+    assert tab.inner_text("#figures tr:has-text('Marks broken') td:last-child") == "1"
+    assert tab.inner_text("#neutral tr:has-text('word errors cut') td:last-child") == "100.0"
+    assert "line end" in tab.inner_text("#why-neutral")

@@ -43,6 +43,9 @@ function drawFigures() {
   byId("signature").textContent = `Signature: ${data.signature}`;
   byId("legend").append(...[truth, ...systems].map(named));
   fillTable(byId("figures"), data.table);
+  byId("conventions").hidden = !data.neutral.length;
+  byId("why-neutral").textContent = data.neutralCaption;
+  if (data.neutral.length) fillTable(byId("neutral"), data.neutral);
   byId("significance").hidden = systems.length < 2;
   byId("caption").textContent = data.bootstrapCaption;
   if (data.bootstrap.length > 1) fillTable(byId("bootstrap"), data.bootstrap);
