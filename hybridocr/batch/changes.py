@@ -5,12 +5,18 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from hybridocr.formats.editlog import format_log
 from hybridocr.formats.source import Source, output_stream
+from hybridocr.runtime.progress import notify
 from hybridocr.text.document import Result
+
+if TYPE_CHECKING:
+    from hybridocr.formats.scan_finder import ScanFinder
+    from hybridocr.review.pictures import Pictures
 
 Corrected = tuple[str, Source, Sequence[Result]]  # with the file's name in the log
 
@@ -20,6 +26,7 @@ class Changes:
     log: Path | None = None
     report: Path | None = None
     diff: bool = False
+    images: Path | None = None
 
     @property
     def files(self) -> list[Path]:
@@ -41,6 +48,23 @@ class Changes:
             else:
                 deque(names, maxlen=0)
 
+    @cached_property
+    def _finder(self) -> "ScanFinder":
+        from hybridocr.formats.scan_finder import ScanFinder
+
+        return ScanFinder(self.images)
+
+    def _pictures(self, source: Source, results: Sequence[Result]) -> "Pictures | None":
+        if not source.layouts():
+            return None
+        from hybridocr.review.pictures import take_pictures
+
+        pictures = take_pictures(source, results, self._finder)
+        # Many people have no scans. They read why there are none in the report alone.
+        if self.images and pictures.faults:
+            notify(f"{source.name}: the report lacks {len(pictures.faults):,} scan(s). {pictures.faults[0]}")
+        return pictures
+
     def _show(
         self, name: str, source: Source, results: Sequence[Result], log: BinaryIO | None, is_collection: bool
     ) -> str:
@@ -51,7 +75,7 @@ class Changes:
             from hybridocr.review.page import write_page
 
             page, index = (page_path(self.report, name), self.report) if is_collection else (self.report, None)
-            write_page(page, name, source.documents, results, index)
+            write_page(page, name, source.documents, results, index, self._pictures(source, results))
         if self.diff:
             from hybridocr.review.diff import wants_colour, word_diff
 

@@ -19,7 +19,7 @@ from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path, readable=False)
 _LATER_SECTIONS = {
-    "Seeing what changed": ("edits", "report", "diff"),
+    "Seeing what changed": ("edits", "report", "images", "diff"),
     "Formats": ("to", "encoding", "field", "skip_type", "keep_original"),
     "Neural stages (the extra 'neural')": ("masked_lm", "reranker", "seq2seq", "n_best", "device"),
     "Collections": ("jobs", "resume", "force", "verify", "min_gain", "scheduler"),
@@ -47,6 +47,12 @@ class _SectionedCommand(click.Command):
 )
 @click.option("--edits", type=_PATH, metavar="FILE", help="Write every change as JSON Lines.")
 @click.option("--report", type=_PATH, metavar="FILE.html", help="Write a page on which to review the changes.")
+@click.option(
+    "--images",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The scans to show in the report. Default: those that the input names or that lie beside it.",
+)
 @click.option("--diff", is_flag=True, help="Print the changed words instead of the text.")
 @click.option("--to", type=click.Choice(["same", "text"]), default="same", help="Write the same format, or plain text.")
 @click.option("--encoding", metavar="NAME", help="The inputs' encoding. Default: detected.")
@@ -77,6 +83,7 @@ def command(
     config: Path | None,
     edits: Path | None,
     report: Path | None,
+    images: Path | None,
     diff: bool,
     jobs: int | None,
     resume: bool,
@@ -90,7 +97,10 @@ def command(
     Plain text, Markdown, ALTO, METS, PAGE, hOCR, ABBYY, TEI, JSON Lines, CSV and TSV come back in the format that
     they had. A PDF comes back as text.
     """
-    settings, changes = Settings.from_flags(**flags), Changes(edits, report, diff)
+    source = click.get_current_context().get_parameter_source("images")
+    if not report and source == click.core.ParameterSource.COMMANDLINE:
+        raise HybridOCRError(f"{images}: the scans are shown in the report. Add --report FILE.html.")
+    settings, changes = Settings.from_flags(**flags), Changes(edits, report, diff, images)
     target = Path(output) if output and output != "-" else None
     into_folder = bool(output and target and (target.is_dir() or output.endswith(("/", "\\"))))
     is_collection = _is_collection(inputs, into_folder, settings)

@@ -8,6 +8,7 @@ from lxml import etree
 from hybridocr.formats.columns import Box, union
 from hybridocr.formats.flow import Flow, share_out
 from hybridocr.formats.page_file import Line, PageFile, Word, is_skipped, one_line
+from hybridocr.formats.sheet import Sheet, page_size
 from hybridocr.formats.xml_file import Element, children, descendants, local_name, remove
 from hybridocr.text.document import Edit, apply_edits
 
@@ -41,6 +42,9 @@ class AbbyyFile(PageFile):
     def box(self, node: Element) -> Box | None:
         parts = self._letters.get(node) or (children(node, "line") if local_name(node) == "par" else [node])
         return union(map(_box, parts))
+
+    def sheet(self, page: Element) -> Sheet:
+        return Sheet(size=page_size(page.get("width"), page.get("height")))
 
     def rewrite(self, line: Line, edits: Sequence[Edit]) -> None:
         if line.words[0].node is line.node:

@@ -8,9 +8,11 @@ from itertools import pairwise
 from hybridocr.formats.alto_step import alto_version, record_step
 from hybridocr.formats.columns import HYPHENS, Box
 from hybridocr.formats.page_file import BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.sheet import Sheet, page_size
 from hybridocr.formats.xml_file import Element, children, descendants, insert_after, local_name, new_element, remove
 
 ORIGINAL_PURPOSE = "original OCR"
+_UNITS_PER_INCH = {"mm10": 254, "inch1200": 1200}
 _DASHES = tuple("–—")
 _GEOMETRY = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _SUBSTITUTION = ("SUBS_TYPE", "SUBS_CONTENT")
@@ -164,6 +166,11 @@ class AltoFile(BoxedFile):
         except ValueError:
             return None
         return Box(left, top, left + width, top + height) if math.isfinite(left + top + width + height) else None
+
+    def sheet(self, page: Element) -> Sheet:
+        image = self.xml.root.findtext("{*}Description/{*}sourceImageInformation/{*}fileName", "")
+        unit = self.xml.root.findtext("{*}Description/{*}MeasurementUnit", "mm10")
+        return Sheet(image.strip(), page_size(page.get("WIDTH"), page.get("HEIGHT")), _UNITS_PER_INCH.get(unit.strip()))
 
     def _set_box(self, node: Element, box: Box) -> None:
         old = self.box(node)

@@ -10,6 +10,7 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.formats.columns import Box
 from hybridocr.formats.flow import Flow, Slot, share_out
 from hybridocr.formats.page_file import BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.sheet import Sheet, page_size
 from hybridocr.formats.xml_file import Element, XmlFile, append, descendants, local_name, new_element, remove
 from hybridocr.text.document import Edit, apply_edits
 from hybridocr.version import VERSION
@@ -19,6 +20,7 @@ _WORDS = frozenset(["ocrx_word", "ocr_word"])
 _CHARACTERS = frozenset(["ocrx_cinfo", "ocr_cinfo", "ocr_glyph", "ocr_glyphs", "ocr_symbol"])
 _TESSERACT_CHOICES = ("lstm_choices", "timestep", "symbol_", "choice_")
 _BOX = re.compile(r"\bbbox((?:\s+-?\d{1,9}){4})")
+_IMAGE = re.compile(r"""(?:^|;)\s*(?:image|file)\s+(?:"([^"]*)"|'([^']*)'|([^;]*))""")
 _PER_CHARACTER = re.compile(r"[;,]?\s*\b(?:x_confs|x_bboxes|cuts)\s[^;]*")
 _NAMED_CHARACTER = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)(\w+;)")
 _NOT_TEXT = ("", "head", "script", "style", "del")
@@ -135,6 +137,10 @@ class HocrFile(BoxedFile):
     def box(self, node: Element) -> Box | None:
         match = _BOX.search(node.get("title", ""))
         return Box(*map(int, match[1].split())) if match else None
+
+    def sheet(self, page: Element) -> Sheet:
+        image, box = _IMAGE.search(page.get("title", "")), self.box(page)
+        return Sheet("".join(image.groups("")).strip() if image else "", page_size(*box[2:]) if box else None)
 
     def _set_box(self, node: Element, box: Box) -> None:
         node.set("title", _BOX.sub("bbox " + " ".join(str(round(edge)) for edge in box), node.get("title"), count=1))

@@ -15,7 +15,7 @@ from hybridocr.text.document import Document, Edit, Span, apply_edits
 class Layout:
     def __init__(self, name: str, lines: Sequence[Line]) -> None:
         self._name = name
-        self._lines = lines
+        self.lines = lines
         self._starts: list[int] = []
         self._broken = [(a, b) for a, b in pairwise(lines) if a.ends_broken and b.starts_broken]
         self._continued = {first for first, _ in self._broken}
@@ -46,6 +46,14 @@ class Layout:
             span for word, span in zip(line.words, line.spans(), strict=True) if word.protected or word in halves
         )
 
+    def lines_at(self, start: int, end: int) -> Iterator[tuple[Line, Span]]:
+        """The lines that a span of the document touches, each with its part of the span."""
+        first = max(bisect_right(self._starts, start) - 1, 0)
+        for number in range(first, bisect_right(self._starts, max(start, end - 1))):
+            line, offset = self.lines[number], self._starts[number]
+            length = len(line.text)
+            yield line, (min(max(start - offset, 0), length), min(end - offset, length))
+
     def can_hold(self, edit: Edit) -> bool:
         try:
             list(self._pieces(edit))
@@ -60,7 +68,7 @@ class Layout:
                 by_line.setdefault(number, []).append(piece)
         changed = set()
         for number, pieces in by_line.items():
-            line = self._lines[number]
+            line = self.lines[number]
             if apply_edits(line.text, pieces) != line.text:
                 line.file.rewrite(line, pieces)
                 line.file.changed = True
@@ -72,12 +80,12 @@ class Layout:
     def _pieces(self, edit: Edit) -> Iterator[tuple[int, Edit]]:
         """The edit cut at its line breaks, each piece with the number of its line and offsets in that line."""
         befores, afters = edit.before.split("\n"), edit.after.split("\n")
-        if len(befores) != len(afters) or NOT_IN_XML.search(edit.after) or not self._lines:
+        if len(befores) != len(afters) or NOT_IN_XML.search(edit.after) or not self.lines:
             raise cannot_hold(self._name, edit)
         position = edit.start
         for before, after in zip(befores, afters, strict=True):
             number = bisect_right(self._starts, position) - 1
-            line, start = self._lines[number], position - self._starts[number]
+            line, start = self.lines[number], position - self._starts[number]
             position += len(before) + 1
             if before == after:
                 continue
@@ -137,9 +145,12 @@ class PageSource(Source):
         file = self._parse()
         return file, Layout(self.name, file.lines)
 
-    def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
+    def layouts(self) -> Sequence[Layout]:
         self._unedited = self._unedited or self._open()
-        return tuple(filter(self._unedited[1].can_hold, edits))
+        return [self._unedited[1]]
+
+    def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
+        return tuple(filter(self.layouts()[0].can_hold, edits))
 
     def render(self, edits: EditsPerDocument) -> bytes:
         (file, layout), self._unedited = self._unedited or self._open(), None

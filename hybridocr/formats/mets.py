@@ -48,15 +48,24 @@ class MetsPackage(Source):
     def main_documents(self) -> list[Document]:
         return self.documents[:1]
 
-    def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
+    def _parsed(self) -> "_Parsed":
         self._unedited = self._unedited or _Parsed(*self._arguments)
-        return tuple(filter(self._unedited.layouts[document].can_hold, edits))
+        return self._unedited
+
+    def layouts(self) -> Sequence[Layout]:
+        return self._parsed().layouts
+
+    def mets(self) -> MetsFile:
+        return self._parsed().mets
+
+    def writable_edits(self, document: int, edits: Sequence[Edit]) -> tuple[Edit, ...]:
+        return tuple(filter(self.layouts()[document].can_hold, edits))
 
     def render(self, edits: EditsPerDocument) -> bytes:
         raise HybridOCRError(f"{self.name}: a METS package is several files. Name its file, and a folder with -o.")
 
     def write(self, path: Path, edits: EditsPerDocument) -> None:
-        parsed, self._unedited = self._unedited or _Parsed(*self._arguments), None
+        parsed, self._unedited = self._parsed(), None
         for layout, own in zip(parsed.layouts, edits, strict=True):
             layout.apply(own)
         parsed.follow_splits()

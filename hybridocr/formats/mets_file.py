@@ -73,6 +73,22 @@ class MetsFile:
         """The listed files that may hold OCR."""
         return [listed for listed in self.files if _is_page(listed.name, listed.element)]
 
+    def companions(self, page: Path) -> list[str]:
+        """Links to the files that the structure map puts on the same page as this one, present or not."""
+        return self._companions.get(page, [])
+
+    @cached_property
+    def _companions(self) -> dict[Path, list[str]]:
+        present = {element.get("ID"): name for name, element in self.files}
+        links = {place.getparent().get("ID"): link(place) for place in descendants(self.xml.root, "FLocat")} | present
+        found: dict[Path, list[str]] = {}
+        for structure in descendants(self.xml.root, "structMap"):
+            for division in descendants(structure, "div") if structure.get("TYPE", "").upper() != "LOGICAL" else ():
+                ids = [part.get("FILEID") for pointer in children(division, "fptr") for part in pointer.iter("{*}*")]
+                for own in present.keys() & ids:
+                    found.setdefault(self.path.parent / present[own], []).extend(links[i] for i in ids if i in links)
+        return found
+
     def verify(self) -> Iterator[Mismatch]:
         """The files that differ from a size or a checksum that METS or PREMIS records."""
         for name, element in self._described:

@@ -9,6 +9,7 @@ from itertools import accumulate
 
 from hybridocr.formats.columns import Box
 from hybridocr.formats.regroup import regroup
+from hybridocr.formats.sheet import Sheet
 from hybridocr.formats.source import FormatOptions
 from hybridocr.formats.xml_file import Element, XmlFile, local_name, remove
 from hybridocr.text.document import Edit, Span
@@ -45,8 +46,7 @@ class Line:
     def page(self) -> Element:
         """A file may hold a whole book."""
         nodes = self.node, *self.node.iterancestors()
-        pages = (node for node in nodes if local_name(node).lower() == "page" or "ocr_page" in node.get("class", ""))
-        return next(pages, nodes[-1])
+        return next(filter(_is_page, nodes), nodes[-1])
 
     def spans(self) -> list[Span]:
         ends = accumulate((len(word.gap + word.text) for word in self.words[1:]), initial=len(self.words[0].text))
@@ -71,6 +71,13 @@ class PageFile(ABC):
     def box(self, node: Element) -> Box | None:
         """Of a word's or a line's `node`, or of a line's `block`."""
         return None
+
+    def pages(self) -> list[Element]:
+        """Blank ones too."""
+        return list(filter(_is_page, self.xml.root.iter("{*}*"))) or [self.xml.root]
+
+    def sheet(self, page: Element) -> Sheet:
+        return Sheet()
 
     @cached_property
     def block_boxes(self) -> dict[Element, list[Box]]:
@@ -150,6 +157,10 @@ class BoxedFile(PageFile):
 
     @abstractmethod
     def _set_box(self, node: Element, box: Box) -> None: ...
+
+
+def _is_page(node: Element) -> bool:
+    return local_name(node).lower() == "page" or "ocr_page" in node.get("class", "").split()
 
 
 def _divide(boxes: Iterable[Box], texts: list[str]) -> Iterable[Box]:

@@ -8,6 +8,7 @@ from rapidfuzz.distance import Levenshtein
 
 from hybridocr.formats.columns import Box
 from hybridocr.formats.page_file import BoxedFile, Line, Word, is_skipped, one_line
+from hybridocr.formats.sheet import Sheet, page_size
 from hybridocr.formats.xml_file import Element, append, children, descendants, local_name, new_element, remove
 from hybridocr.text.document import Edit, apply_edits
 from hybridocr.version import VERSION
@@ -93,6 +94,9 @@ class PageXmlFile(BoxedFile):
         points = [point for coords in children(node, "Coords") for point in _POINT.findall(coords.get("points", ""))]
         xs, ys = [int(x) for x, _ in points], [int(y) for _, y in points]
         return Box(min(xs), min(ys), max(xs), max(ys)) if points else None
+
+    def sheet(self, page: Element) -> Sheet:
+        return Sheet(page.get("imageFilename", ""), page_size(page.get("imageWidth"), page.get("imageHeight")))
 
     def _set_box(self, node: Element, box: Box) -> None:
         left, top, right, bottom = map(round, box)

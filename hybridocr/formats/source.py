@@ -8,12 +8,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.encoding import check_encoding
 from hybridocr.runtime.atomic import atomic_file
 from hybridocr.text.document import Document, Edit, apply_edits
+
+if TYPE_CHECKING:
+    from hybridocr.formats.layout import Layout
+    from hybridocr.formats.mets_file import MetsFile
 
 EditsPerDocument = Sequence[Sequence[Edit]]
 
@@ -58,6 +62,13 @@ class Source(ABC):
         """Save the edited file, gzipped if the name says so. For a METS package, `path` is a folder."""
         write_file(path, self.render(edits))
 
+    def layouts(self) -> Sequence["Layout"]:
+        """The unedited lines behind each document, in a format that has pages."""
+        return ()
+
+    def mets(self) -> "MetsFile | None":
+        return None
+
     @property
     def main_documents(self) -> list[Document]:
         """The documents that make up the text, without any second version of the same pages."""
@@ -85,6 +96,13 @@ class AsText(Source):
         self.name = source.name
         self.notes = source.notes
         self.documents = [replace(document, fixed_layout=False) for document in source.main_documents]
+        self._source = source
+
+    def layouts(self) -> Sequence["Layout"]:
+        return self._source.layouts()
+
+    def mets(self) -> "MetsFile | None":
+        return self._source.mets()
 
     def render(self, edits: EditsPerDocument) -> bytes:
         texts = [apply_edits(document.text, own) for document, own in zip(self.documents, edits, strict=True)]

@@ -11,7 +11,7 @@ import json
 from bisect import bisect_right
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hybridocr.evaluation.counts import differences, unequal_stretches
 from hybridocr.formats.editlog import log_records
@@ -19,13 +19,22 @@ from hybridocr.review.collection import link
 from hybridocr.review.html import write_html
 from hybridocr.text.document import Document, Edit, Result
 
-_SCRIPTS = "marks", "decisions", "text", "noise", "lists", "inspector", "review"
+if TYPE_CHECKING:
+    from hybridocr.review.pictures import Pictures
+
+LAYOUT_STAGES = ("hyphens", "pages", "reflow")
+_SCRIPTS = "marks", "decisions", "text", "noise", "lists", "inspector", "scan", "review"
 # What the records of one document have in common is stored once.
 _SHARED_KEYS = "file", "document", "digest", "version"
 
 
 def write_page(
-    path: Path, name: str, documents: Sequence[Document], results: Sequence[Result], index: Path | None = None
+    path: Path,
+    name: str,
+    documents: Sequence[Document],
+    results: Sequence[Result],
+    index: Path | None = None,
+    pictures: "Pictures | None" = None,
 ) -> None:
     """`index` is the collection's index, which the page then links to."""
     shown = [_document(name, number, *pair) for number, pair in enumerate(zip(documents, results, strict=True))]
@@ -38,12 +47,17 @@ def write_page(
         "index": index and link(path, index),
         # Decisions that the browser keeps belong to exactly this text and these changes.
         "key": hashlib.sha256(json.dumps(shown).encode()).hexdigest()[:24],
+        "layoutStages": LAYOUT_STAGES,
+        "pictures": pictures.lines if pictures else [],
+        "noScan": pictures.reasons if pictures else [],
     }
+    for (number, place), scan in pictures.of_mark.items() if pictures else ():
+        shown[number]["marks"][place] |= scan
     write_html(path, name, "review", _SCRIPTS, data, shown, note=f"{words} {changes} {doubts}")
 
 
 def _document(name: str, number: int, document: Document, result: Result) -> dict[str, Any]:
-    blank, *records = log_records(name, document.text, [Edit(0, 0, "", "", "manual"), *_marked(result)], number)
+    blank, *records = log_records(name, document.text, [Edit(0, 0, "", "", "manual"), *marked(result)], number)
     marks = [
         {key: value for key, value in record.items() if key not in _SHARED_KEYS}
         | {"letters": _letters(record["before"], record["after"])}
@@ -52,7 +66,7 @@ def _document(name: str, number: int, document: Document, result: Result) -> dic
     return {"text": document.text, "fixedLayout": document.fixed_layout, "blank": blank, "marks": marks}
 
 
-def _marked(result: Result) -> list[Edit]:
+def marked(result: Result) -> list[Edit]:
     """The edits, and the doubts that no edit overlaps, in order."""
     ends = [edit.end for edit in result.edits]
     marked, position = list(result.edits), 0

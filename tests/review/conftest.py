@@ -41,7 +41,9 @@ def tab(browser):
     page, faults = context.new_page(), []
     page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("request", lambda request: re.match(r"file:.*\.html$|blob:", request.url) or faults.append(request.url))
+    page.on(
+        "request", lambda request: re.match(r"file:.*\.html$|blob:|data:", request.url) or faults.append(request.url)
+    )
     yield page
     context.close()
     assert not faults

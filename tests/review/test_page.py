@@ -48,12 +48,15 @@ FORMATS = {
 def review(tab, tmp_path, corrected):
     """Opens the page of a file, and returns a function that gives the file as reviewed so far."""
 
-    def open_page(content=TEXT, changes=CHANGES, name="roman.txt", field=None):
+    def open_page(content=TEXT, changes=CHANGES, name="roman.txt", field=None, in_text_order=True):
         file = tmp_path / name
         file.write_bytes(content.encode())
         documents = open_source(file, field=field).documents
         write_page(tmp_path / "r.html", name, documents, [corrected(own.text, changes) for own in documents])
         tab.goto((tmp_path / "r.html").as_uri())
+        if in_text_order:
+            tab.select_option("#order", "words")
+            tab.evaluate("document.querySelector('.mark')?.click()")
 
         def reviewed():
             with tab.expect_download() as download:
@@ -135,6 +138,41 @@ def test_least_sure_first_with_suspicious_words(review, tab):
     tab.click("#alternatives >> text=Janssen")
     tab.click("#reject")
     assert reviewed() == CORRECTED.replace("Jansscn", "Janssen").replace("het", "bet")
+
+
+@pytest.mark.parametrize("width", [1280, 420])
+def test_it_opens_at_the_least_sure_change_and_keeps_the_selected_one_on_screen(review, tab, width):
+    tab.set_viewport_size({"width": width, "height": 700})
+    filler = "Het was stil in het dorp, en de molen stond al dagen zonder wind aan de dijk te wachten.\n" * 400
+    review(filler.join(["zy ", "tyd ", "bet ", ""]), in_text_order=False)
+    is_on_screen = """() => {
+        const mark = document.querySelector(".mark.current"), box = mark.getBoundingClientRect();
+        return mark.contains(document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2));
+    }"""
+    for change in "bet → het", "tyd → tijd", "zy → zij":
+        assert tab.inner_text("#change") == change
+        tab.wait_for_timeout(200)
+        assert tab.evaluate(is_on_screen)
+        press(tab, "j")
+
+
+def test_layout_is_folded_away_and_any_stage_is_named(tab, tmp_path):
+    reading = "reading:<b>__proto__</b>"
+    edits = (
+        Edit(0, 3, "12\n", "", "pages"),
+        Edit(3, 14, "voor-\nstel ", "voorstel\n", "hyphens"),
+        Edit(14, 16, "zy", "zij", reading, 0.7),
+        Edit(17, 20, "i s", "is", "holes", 0.8),
+    )
+    write_page(tmp_path / "r.html", "a.txt", [Document("12\nvoor-\nstel zy i s")], [Result("", edits, "nl")])
+    tab.goto((tmp_path / "r.html").as_uri())
+    assert tab.locator("#list .stage").all_inner_texts() == [reading, "holes"]
+    assert f"stage {reading} " in tab.inner_text("#facts")
+    assert tab.locator("#text del:visible").all_inner_texts() == ["zy", "i s"]
+    tab.check("#with-layout")
+    tab.select_option("#order", "stage")
+    assert tab.locator("#list .show").all_inner_texts() == ["pages", "hyphens", reading, "holes"]
+    assert tab.locator("#text del:visible").count() == 4
 
 
 def test_any_word_can_be_retyped_and_decisions_outlive_a_reload(review, tab):

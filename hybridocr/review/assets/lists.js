@@ -1,10 +1,10 @@
 // The list beside the text: series of like changes, or single changes. Its entries are lists of marks.
 
-// A book has thousands of joined words, nearly all different. A row for each would bury the repairs.
-const isJoin = (mark) => mark.proposed && mark.stage === "hyphens";
+// Changes of layout are nearly all different, so each kind is one series.
+const LAYOUT_LABELS = { hyphens: "broken words joined", pages: "page numbers and heads removed", reflow: "lines joined" };
 const seriesBy = (pairOf, fold = (text) => text) => ({
-  key: (mark) => (isJoin(mark) ? "" : JSON.stringify(pairOf(mark).map(fold))),
-  label: (mark) => (isJoin(mark) ? ["broken words joined"] : changeLabel(...pairOf(mark))),
+  key: (mark) => (isLayout(mark) ? mark.stage : JSON.stringify(pairOf(mark).map(fold))),
+  label: (mark) => (isLayout(mark) ? [LAYOUT_LABELS[mark.stage]] : changeLabel(...pairOf(mark))),
 });
 const SERIES = {
   words: seriesBy((mark) => [mark.before, mark.after], (text) => text.toLowerCase()),
@@ -17,7 +17,8 @@ const SERIES = {
 let listRows = [];
 
 const percent = (mark) => `${Math.floor(100 * mark.confidence + 1e-9)}%`;
-const listedMarks = () => allMarks().filter((mark) => mark.proposed || (byId("with-doubts").checked && isSuspicious(mark)));
+const listedMarks = () =>
+  allMarks().filter((mark) => (mark.proposed ? !isFolded(mark) : byId("with-doubts").checked && isSuspicious(mark)));
 
 function grouped(marks, { key }) {
   const series = new Map();
@@ -57,7 +58,8 @@ function drawList(actions) {
     const reject = button(`Reject${all}`, () => actions.decide(marks, "rejected"));
     reject.hidden = !first.proposed;
     const note = series ? `${number(marks.length)}×` : first.proposed ? percent(first) : "left alone";
-    const row = { marks, accept, reject, node: element("li", {}, show, span("muted", note), accept, reject) };
+    const stage = series || !first.proposed ? [] : [element("span", { className: "muted stage", title: first.stage }, first.stage)];
+    const row = { marks, accept, reject, node: element("li", {}, show, ...stage, span("muted", note), accept, reject) };
     listRows.push(row);
     updateRow(row, actions.current());
     return row.node;

@@ -23,6 +23,9 @@ const countLineEnds = (text) => (text.match(LINE_END) ?? []).length;
 const allMarks = () => sources.flatMap((source) => source.marks);
 const isOwn = (mark) => mark.stage === "manual";
 const isSuspicious = (mark) => !mark.proposed && !isOwn(mark);
+const isLayout = (mark) => mark.proposed && data.layoutStages.includes(mark.stage);
+// A book has thousands of joined words and removed page numbers, which would bury the repairs.
+const isFolded = (mark) => isLayout(mark) && !byId("with-layout").checked;
 const placeOf = (mark) => mark.source.offset + mark.start;
 
 // A new mark, for an unmarked stretch that the reader picked.

@@ -5,7 +5,7 @@ const stretchOf = (mark) => Math.min(stretchCount - 1, Math.floor((stretchCount 
 
 function drawNoise(goTo) {
   const stretches = Array.from({ length: stretchCount }, () => []);
-  for (const mark of allMarks()) if (!isOwn(mark)) stretches[stretchOf(mark)].push(mark);
+  for (const mark of allMarks()) if (!isOwn(mark) && !isLayout(mark)) stretches[stretchOf(mark)].push(mark);
   const peak = largest(stretches.map((marks) => marks.length));
   const perHundredWords = (count) => ((100 * count * stretchCount) / (data.words || 1)).toFixed(1);
   byId("peak").textContent = `peak ${perHundredWords(peak)} per 100 words`;

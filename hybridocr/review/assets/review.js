@@ -19,6 +19,7 @@ function select(mark, scroll = true) {
   showEditor(false);
   mark?.node.classList.add("current");
   refresh();
+  drawScan(mark);
   if (!mark) return;
   showInNoise(mark);
   if (scroll) reveal(mark);
@@ -35,6 +36,7 @@ function step(direction) {
     index += direction;
   }
   select(order[index] ?? current);
+  if (!byId("list").querySelector(".current") && !byId("more").hidden) byId("more").click();
   byId("list").querySelector(".current")?.scrollIntoView({ block: "nearest" });
 }
 
@@ -97,9 +99,13 @@ function relist() {
 
 function drawSummary() {
   const marks = allMarks();
+  const layout = marks.filter(isLayout).length;
+  byId("layout").hidden = !layout;
+  byId("layout-count").textContent = counted(layout, "layout change");
+  if (layout) byId("nothing").textContent = "Only the layout was changed. Double-click a word to retype it.";
   byId("summary").textContent = [
     counted(data.words, "word"),
-    counted(marks.filter((mark) => mark.proposed).length, "change"),
+    counted(marks.filter((mark) => mark.proposed).length, "change") + (layout ? ` (${number(layout)} of layout)` : ""),
     `${counted(marks.filter(isSuspicious).length, "suspicious word")} left alone`,
   ].join(" · ");
   if (data.index) Object.assign(byId("index"), { href: data.index, hidden: false });
@@ -131,7 +137,14 @@ byId("order").onchange = byId("with-doubts").onchange = relist;
 byId("view").onchange = () => {
   byId("text").dataset.view = byId("view").value;
   refresh(allMarks());
+  if (current) reveal(current);
 };
+byId("with-layout").onchange = () => {
+  allMarks().filter(isLayout).forEach(drawMark);
+  relist();
+  if (current) reveal(current);
+};
+addEventListener("resize", () => current && reveal(current));
 byId("cancel").onclick = closeEditor;
 byId("typed").oninput = () => byId("typed").setCustomValidity("");
 byId("typed").onkeydown = (event) => {
@@ -153,4 +166,4 @@ drawSummary();
 drawText();
 drawNoise(select);
 drawList(listActions);
-select(walkingOrder()[0] ?? allMarks()[0] ?? null, false);
+select(walkingOrder()[0] ?? allMarks().find((mark) => !isFolded(mark)) ?? null);

@@ -16,7 +16,8 @@ function plainNode(source, start, end) {
 function drawMark(mark) {
   if (!mark.node) markOfNode.set((mark.node = span("")), mark);
   const state = mark.decision ?? (isSuspicious(mark) ? "suspicious" : "");
-  mark.node.className = `mark ${state} ${mark.node.classList.contains("current") ? "current" : ""}`;
+  const folded = isFolded(mark) && !mark.decision ? "folded" : "";
+  mark.node.className = `mark ${state} ${folded} ${mark.node.classList.contains("current") ? "current" : ""}`;
   if (mark.reading === mark.before) return mark.node.replaceChildren(laidOut(mark.before));
   const [removed] = withoutMovedBreak(mark.before, mark.reading);
   const before = byId("view").value === "original" ? laidOut(mark.before) : spelledOut(removed);
@@ -61,10 +62,14 @@ function drawText() {
   byId("text").replaceChildren(blocks);
 }
 
-function reveal({ node }) {
+// Blocks get their true height only once they are in view, which moves the mark. So look again for some frames.
+function reveal(mark, frames = 5) {
+  const { node } = mark;
+  if (!node.classList.contains("current")) return;
+  if (frames) requestAnimationFrame(() => reveal(mark, frames - 1));
   const view = byId("text").getBoundingClientRect();
   const { top, bottom } = node.getBoundingClientRect();
-  if (top < view.top + 20 || bottom > view.bottom - 20) node.scrollIntoView({ block: "center" });
+  if (top < Math.max(view.top, 0) + 20 || bottom > Math.min(view.bottom, innerHeight) - 20) node.scrollIntoView({ block: "center" });
 }
 
 // Makes the selected stretch of unmarked text a mark. Returns null if the selection is not such a stretch.

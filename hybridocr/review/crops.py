@@ -1,0 +1,88 @@
+"""Lines cut from a page's scan, small enough to put thousands in one report."""
+
+import base64
+import io
+import warnings
+
+from PIL import Image, ImageOps, features
+
+from hybridocr.errors import HybridOCRError
+from hybridocr.formats.columns import Box
+from hybridocr.formats.scan_finder import Scan
+from hybridocr.formats.sheet import Sheet
+
+_LINE_HEIGHT, _WIDEST = 28, 1400  # pixels
+_MARGIN = 0.35  # of a line's height
+_SHAPE_TOLERANCE = 0.04
+_UNKNOWN_DPI = 72  # Programs write 1 or 72 when they do not know.
+_FORMAT = "webp" if features.check("webp") else "jpeg"
+
+
+class PageImage:
+    def __init__(self, scan: Scan, sheet: Sheet) -> None:
+        self._name = scan.path.name
+        try:
+            with warnings.catch_warnings(action="ignore"), Image.open(scan.path) as image:
+                self._turn_to(image, scan)
+                dpi = float(image.info.get("dpi", [0])[0])
+                self._image = _grey(image)
+        except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError):
+            raise self._unfit("is damaged, too large or of an unknown format", "Save it again as PNG") from None
+        self._across, self._down = self._scale(sheet, dpi)
+
+    def _unfit(self, cause: str, remedy: str) -> HybridOCRError:
+        return HybridOCRError(f"{self._name} {cause}. {remedy}, or give other scans with --images.")
+
+    def _turn_to(self, image: Image.Image, scan: Scan) -> None:
+        pages = [0]
+        width = image.width
+        for frame in range(1, getattr(image, "n_frames", 1) if image.format == "TIFF" else 1):
+            image.seek(frame)
+            if image.width > 0.55 * width:  # Smaller frames are previews.
+                pages.append(frame)
+        if len(pages) != scan.frames:
+            raise self._unfit(f"has {len(pages)} page(s), and the OCR {scan.frames}", "Save one image a page")
+        image.seek(pages[scan.frame])
+
+    def _scale(self, sheet: Sheet, dpi: float) -> tuple[float, float]:
+        """Pixels for each unit of the boxes. The page's size tells it whatever the unit, also for a reduced copy."""
+        if sheet.size:
+            across, down = self._image.width / sheet.size[0], self._image.height / sheet.size[1]
+            if abs(across / down - 1) > _SHAPE_TOLERANCE:
+                raise self._unfit("has another shape than the page that was read", "Undo its cropping or turning")
+            return across, down
+        if not sheet.units_per_inch:
+            return 1, 1
+        if not dpi > _UNKNOWN_DPI:
+            raise self._unfit("has no resolution, and the page no size", "Store its resolution in it")
+        return dpi / sheet.units_per_inch, dpi / sheet.units_per_inch
+
+    def cut(self, line: Box, letter_height: float) -> tuple[str, Box] | None:
+        """The picture as a data URL, and what it covers in the page's unit. None if the line lies outside the image."""
+        margin = _MARGIN * letter_height
+        left, right = (_pixel(x * self._across, self._image.width) for x in (line.left - margin, line.right + margin))
+        top, bottom = (_pixel(y * self._down, self._image.height) for y in (line.top - margin, line.bottom + margin))
+        if left >= right or top >= bottom:
+            return None
+        factor = min(1, _LINE_HEIGHT / max(letter_height * self._down, 1), _WIDEST / max(right - left, bottom - top))
+        size = max(round((right - left) * factor), 1), max(round((bottom - top) * factor), 1)
+        stream = io.BytesIO()
+        picture = self._image.crop((left, top, right, bottom)).resize(size, Image.Resampling.LANCZOS)
+        picture.save(stream, _FORMAT, quality=35, method=2)
+        covered = Box(left / self._across, top / self._down, right / self._across, bottom / self._down)
+        return f"data:image/{_FORMAT};base64,{base64.b64encode(stream.getvalue()).decode()}", covered
+
+
+def _pixel(place: float, limit: int) -> int:
+    return round(min(max(place, 0), limit))
+
+
+def _grey(image: Image.Image) -> Image.Image:
+    image = ImageOps.exif_transpose(image)
+    if image.mode.startswith(("I", "F")):  # Pillow would clip deep samples at 255.
+        image = image.convert("F")
+        scale = 255 / (max(image.getextrema()) or 1)  # type: ignore[operator]
+        return image.point(lambda value: value * scale).convert("L")
+    if image.has_transparency_data:
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
+    return image.convert("L")
