@@ -43,6 +43,7 @@ def time_actions(page: Page, report: Path) -> dict[str, float]:
     actions = {
         "open": lambda: page.goto(report.as_uri()),
         "reject one": lambda: page.keyboard.press("r"),
+        "list series": lambda: page.evaluate("order.value = 'words'; order.onchange()"),
         "reject the largest series": lambda: page.evaluate("document.querySelector('#list li').lastChild.click()"),
         "list least sure first": lambda: page.evaluate("order.value = 'unsure'; order.onchange()"),
         "jump to the next": lambda: page.keyboard.press("j"),

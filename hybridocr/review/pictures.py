@@ -15,7 +15,7 @@ from hybridocr.formats.xml_file import Element
 from hybridocr.review.page import LAYOUT_STAGES, marked
 from hybridocr.text.document import Edit, Result, Span
 
-# At 3 to 9 kB a line, this keeps a book's report small enough to open at once and to send.
+# At 3 to 11 kB a line, this keeps a book's report small enough to open at once.
 MOST_LINES = 3000
 _LINES_A_MARK = 2
 
