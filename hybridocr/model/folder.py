@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from itertools import chain, permutations
@@ -16,6 +17,7 @@ from hybridocr.model.lexicon.detect import known_languages
 from hybridocr.model.lexicon.index import load_index
 from hybridocr.model.lexicon.language import Language, read_language
 from hybridocr.model.lexicon.lexicon import Lexicon
+from hybridocr.model.lexicon.variants import VARIANTS, Variants, read_variants
 from hybridocr.model.ngram.bigrams import load_bigrams
 from hybridocr.model.ngram.characters import CharacterModel
 from hybridocr.model.ngram.words import WordFiles, WordModel
@@ -28,7 +30,7 @@ from hybridocr.runtime.cache import digest
 from hybridocr.runtime.memory import reloadable
 from hybridocr.runtime.packed import read_packed, reading
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PARTS = ("lexicons", "lm", "moses-configs")
 # Confusions belong to the script and the engine, so a language without a model borrows these.
 _LENDER = "nl"
@@ -68,6 +70,10 @@ class ModelPaths:
 LANGUAGE_FILE, MANIFEST, CONFUSIONS, MOSES_INI = "language.toml", "manifest.json", "confusions.tsv.gz", "moses.ini"
 MISREAD_WORDS = "misread-words.tsv.gz"
 GATES = ("gate-right.txt.gz", "gate-harm.txt.gz")
+SCOUT = "gate-scout.txt.gz"
+# These weigh second readings, for every model and language.
+WITNESS_GATES = ("witness-right.txt.gz", "witness-harm.txt.gz")
+_SEEN_MISREAD = 3
 
 
 class Model:
@@ -117,10 +123,7 @@ class Model:
 
     @cached_property
     def channel(self) -> Channel:
-        groups = chain.from_iterable(tomllib.loads(read_packed(_LOOKALIKES)).values())
-        pairs = (pair for group in groups for pair in permutations(group.split(), 2))
-        costs = {pair: _LOOKALIKE_COST for pair in pairs if min(map(len, pair)) == 1}
-        return estimate_channel(self.confusions).cheaper(costs)
+        return estimate_channel(self.confusions).cheaper(dict.fromkeys(lookalikes(), _LOOKALIKE_COST))
 
     @cached_property
     def decoder(self) -> Decoder:
@@ -152,9 +155,32 @@ class Model:
         return [load_trees(self.paths.config(name)) for name in GATES]
 
     @cached_property
+    def scout(self) -> Trees:
+        return load_trees(self.paths.config(SCOUT))
+
+    @cached_property
+    def variants(self) -> Variants:
+        return read_variants(self.paths.lexicon(VARIANTS))
+
+    @cached_property
+    def misread_characters(self) -> frozenset[str]:
+        """Those that an engine has written where they were not printed."""
+        counts: defaultdict[str, float] = defaultdict(float)
+        for (printed, read), count in self.confusions.misread.items():
+            for character in set(read) - set(printed):
+                counts[character] += count
+        return frozenset(character for character, count in counts.items() if count >= _SEEN_MISREAD)
+
+    @cached_property
     def fingerprint(self) -> str:
         with reading(self.paths.root):
             return digest(self.paths.files(), self.lang)
+
+
+@cache
+def lookalikes() -> list[tuple[str, str]]:
+    groups = chain.from_iterable(tomllib.loads(read_packed(_LOOKALIKES)).values())
+    return [pair for group in groups for pair in permutations(group.split(), 2) if min(map(len, pair)) == 1]
 
 
 def model_languages(folder: Path | None = None) -> list[str]:
@@ -183,6 +209,16 @@ def load_model(lang: str, folder: Path | None = None, *, has_word_list: bool = F
         f"The language {given!r} is unknown. There are models for {', '.join(available)}, and word frequencies for "
         f"{', '.join(sorted(set(known_languages()) - set(available)))}. For any other, give a word list with --lexicon."
     )
+
+
+def with_current_gate(model: Model) -> Model:
+    """The model itself, or the built-in one if its gate is of a format before 3. A gate serves any language."""
+    return model if model.manifest.format_version >= 3 else _built_in(_LENDER)
+
+
+@cache
+def witness_gates() -> list[Trees]:
+    return [load_trees(BUILT_IN / "moses-configs" / name) for name in WITNESS_GATES]
 
 
 @cache

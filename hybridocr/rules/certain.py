@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from hybridocr.options import Options
+from hybridocr.rules.holes import fill_holes
 from hybridocr.rules.letter_spacing import close_spaced_words
 from hybridocr.rules.punctuation import repair_closing_quotes, repair_guilder_signs, repair_numbers
 from hybridocr.text.document import Edit
@@ -21,6 +22,8 @@ def apply_rules(units: Units, scorer: Scorer, options: Options) -> list[Edit]:
 
 
 def _rules(units: Units, scorer: Scorer, options: Options) -> Iterator[Iterable[Edit]]:
+    if options.runs("lexicon"):
+        yield fill_holes(units, scorer)
     if options.runs("spaces"):
         yield close_spaced_words(units, scorer)
     if options.runs("punctuation"):

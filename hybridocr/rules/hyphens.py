@@ -24,14 +24,15 @@ _WORDS = regex.compile(r"\p{L}+(?:-\p{L}+)?")
 # A hyphen between letters, or the space that is left of one between two halves long enough to be syllables.
 _PARTING = regex.compile(r"(?<=\p{L})\W?-\W{0,2}(?=\w)|(?<=\p{L}{2})(?:\W? \W?(?=\p{L}{3})|\W \W?(?=\p{L}{2}))")
 _REAL_HYPHENS = "-‐‑⸗"
-# A text with this many hyphens inside words was reflowed with its line-end hyphens left in, and means to keep them.
-_REFLOWED_COUNT, _REFLOWED_SHARE = 4, 0.002
+# A text with this many hyphens between syllables was reflowed with its line-end hyphens left in.
+_REFLOWED_COUNT, _REFLOWED_SHARE = 2, 0.004
+_A_WORD = 2e-6
 
 
 class Hyphens(NamedTuple):
     breaks: list[Break]
     waiting: list[int]  # positions of hyphens whose word ends elsewhere, as in "pre- and postwar"
-    kept_in_lines: bool
+    are_stranded: bool  # inside the lines
 
 
 def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
@@ -50,16 +51,12 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
         if space == end:
             if mark in "¬\u00ad":
                 breaks.append(Break(start, end, space, True))
-            elif (
-                tail.islower()
-                and head.isalpha()
-                and len(head) > 1 < len(tail)
-                and not lexicon.word(f"{head}-{tail}").listed
-            ):
-                are_words = _both_words(head, tail, lexicon)
+            elif tail.islower() and head.isalpha() and len(head) > 1 < len(tail) and _may_be_one(head, tail, lexicon):
+                is_affix = head.lower() in language.prefixes + language.hyphenated_prefixes
+                are_words = _both_words(head, tail, lexicon) or (is_affix and lexicon.word(tail).listed)
                 certain += whole.listed and not are_words
                 if whole.listed or not (are_words or (lexicon.word(tail).listed and len(head) > 3 < len(tail))):
-                    inner.append(Break(start, end, space, False))
+                    inner.append(Break(start, end, space, whole.listed or (whole.accepted and head.islower())))
             continue
         seen = seen or _count_words(text)
         if tail in language.conjunctions and mark[0] in _REAL_HYPHENS and _is_suspended(head, tail, lexicon):
@@ -73,19 +70,27 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
                     breaks.append(Break(start, end, space, whole.listed and not are_words))
         elif lines > 1 and not (tail.islower() or (whole.listed and tail.isupper())):
             continue
+        elif lines > 1 and not whole.accepted and lexicon.word(tail).listed and len(tail) > 3:
+            continue  # the next block begins with a word of its own
         elif _is_real(head, tail, text[start - len(head) - 1 : start - len(head)], lexicon, seen):
-            if mark[0] in _REAL_HYPHENS:
+            if mark[0] in _REAL_HYPHENS + "¬":
                 breaks.append(Break(start + 1, end, space, True))
             else:  # Nothing can stay as the hyphen, so the break does.
                 suspended.append(start)
         else:
             breaks.append(Break(start, end, space, True))
-    if keeps_hyphens := certain >= max(_REFLOWED_COUNT, _REFLOWED_SHARE * text.count(" "), 2 * len(breaks)):
+    if are_stranded := certain >= max(_REFLOWED_COUNT, _REFLOWED_SHARE * text.count(" "), 2 * len(breaks)):
         breaks = sorted(breaks + inner)
     joined = {cut.space for cut in breaks}
     dangling = [match.start() for match in _DANGLING.finditer(text) if match.end() not in joined]
     dangling += (at for match in _AROUND_QUOTE.finditer(text) for at in (match.start(), match.end() - 1))
-    return Hyphens(breaks, suspended + dangling, keeps_hyphens)
+    return Hyphens(breaks, suspended + dangling, are_stranded)
+
+
+def with_real_hyphens(text: str, breaks: list[Break]) -> str:
+    """Some engines write ¬ for any hyphen at a line end. One that stays inside a line must look like a hyphen."""
+    places = (cut.start - 1 for cut in breaks if text[cut.start - 1] == "¬")
+    return apply_edits(text, (Edit(at, at + 1, "", "-", "") for at in places))
 
 
 def with_hyphen(edit: Edit) -> Edit:
@@ -105,8 +110,8 @@ def with_hyphen(edit: Edit) -> Edit:
 
 def close_kept_hyphens(text: str, lexicon: Lexicon) -> str:
     """The words of a text that keeps its line-end hyphens, as the stages see them."""
-    breaks, _, keeps_hyphens = find_hyphens(text, lexicon)
-    return apply_edits(text, (Edit(cut.start, cut.end, "", "", "") for cut in breaks)) if keeps_hyphens else text
+    breaks, _, are_stranded = find_hyphens(text, lexicon)
+    return apply_edits(text, (Edit(cut.start, cut.end, "", "", "") for cut in breaks)) if are_stranded else text
 
 
 def _count_words(text: str) -> Counter[str]:
@@ -118,7 +123,12 @@ def _count_words(text: str) -> Counter[str]:
 
 
 def _both_words(head: str, tail: str, lexicon: Lexicon) -> bool:
-    return all(len(part) > 1 and (word := lexicon.word(part)).valid and word.typical > 2e-6 for part in (head, tail))
+    return all(len(part) > 1 and (word := lexicon.word(part)).valid and word.typical > _A_WORD for part in (head, tail))
+
+
+def _may_be_one(head: str, tail: str, lexicon: Lexicon) -> bool:
+    hyphenated = lexicon.word(f"{head}-{tail}")
+    return not hyphenated.listed or 30 * hyphenated.in_print < lexicon.word(head + tail).in_print
 
 
 def _goes_on_later(head: str, text: str, position: int, lexicon: Lexicon) -> bool:
@@ -137,14 +147,16 @@ def _is_suspended(head: str, conjunction: str, lexicon: Lexicon) -> bool:
 
 def _is_real(head: str, tail: str, before: str, lexicon: Lexicon, seen: Counter[str]) -> bool:
     closed, hyphenated = lexicon.word(head + tail), lexicon.word(f"{head}-{tail}")
-    if head[-1].isdigit():
+    if head[-1].isdigit() or (len(head) == 1 and not closed.listed):
         return True
     if tail[0].isupper() and not head.isupper():
         return not lexicon.word(head + tail.lower()).listed or _both_words(head, tail, lexicon)
     if seen[closed.form] != seen[hyphenated.form]:
         return seen[hyphenated.form] > seen[closed.form]
     if closed.listed or hyphenated.listed:
-        return hyphenated.typical > closed.typical or not closed.listed
+        if closed.in_print or hyphenated.in_print or lexicon.language.compounds:
+            return hyphenated.in_print > closed.in_print or not closed.listed
+        return _both_words(head, tail, lexicon) and head.lower() not in lexicon.language.prefixes and len(tail) > 3
     language = lexicon.language
     if not (lexicon.word(head).listed and lexicon.word(tail).accepted and len(tail) > 1):
         return False
@@ -153,9 +165,4 @@ def _is_real(head: str, tail: str, before: str, lexicon: Lexicon, seen: Counter[
         return len(tail) > 3
     if language.compounds:
         return before == "-" and _both_words(head, tail, lexicon)
-    return (
-        _both_words(head, tail, lexicon)
-        and closed.typical < 1e-8
-        and not closed.formed
-        and min(len(head), len(tail)) > 2
-    )
+    return _both_words(head, tail, lexicon) and not closed.formed and min(len(head), len(tail)) > 2

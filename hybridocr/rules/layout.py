@@ -8,12 +8,13 @@ from itertools import accumulate
 
 from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.options import Options
-from hybridocr.rules.hyphens import find_hyphens, with_hyphen
+from hybridocr.rules.hyphens import find_hyphens, with_hyphen, with_real_hyphens
 from hybridocr.rules.pages import find_furniture
+from hybridocr.rules.well_formed import find_hidden, find_kept_marks
 from hybridocr.text.document import Document, Edit, Span
 from hybridocr.text.gaps import rewrite_gaps
 from hybridocr.text.tokens import HYPHENS
-from hybridocr.text.units import Units
+from hybridocr.text.units import Hidden, Units
 from hybridocr.text.working_text import WorkingText, mask
 
 _BREAK = re.compile(rf"(?<=\w)[{HYPHENS}]?\s*\n\s*(?=\w)|\n")
@@ -27,23 +28,27 @@ class Layout:
         protected = sorted(document.protected)
         self._protected = _Spans(protected)
         masked = mask(text, find_furniture(text)) if options.runs("pages") else text
-        breaks, suspended, self._keeps_hyphens = find_hyphens(masked, lexicon)
-        self._working = working = WorkingText(text, masked, breaks)
+        hidden = find_hidden(masked, lexicon)
+        breaks, suspended, are_stranded = find_hyphens(masked, lexicon)
+        solid = _Spans(sorted([*hidden.things, *hidden.markup]))
+        breaks = [cut for cut in breaks if not solid.covers(cut.start, cut.end)]
         self._closes_breaks = is_free and options.runs("hyphens") and not options.keep_hyphens
+        self._keeps_hyphens = are_stranded and not self._closes_breaks
+        self._working = working = WorkingText(text, with_real_hyphens(masked, breaks), breaks)
         self._gaps: list[Edit] = []
         if is_free and (options.preset == "novel" or options.reflow):
             gaps = rewrite_gaps(text, masked, drop_furniture=options.preset == "novel", reflow=options.reflow)
             self._gaps = [gap for gap in gaps if not self._protected.touch(gap)]
         self._breaks = _Spans([(cut.start, cut.end) for cut in breaks])
-        self.units = Units(working.text)
-        frozen = [*protected, *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
+        self.units = Units(working.text, Hidden(*map(working.spans_from_original, hidden)))
+        frozen = [*protected, *find_kept_marks(masked), *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
         if not is_free:
             frozen += (
                 (max(match.start() - 1, 0), match.end())
                 for match in _LINE_END_HYPHEN.finditer(masked)
                 if not self._breaks.covers(match.start(), match.end() + 1)
             )
-        self.units.freeze((working.from_original(start), working.from_original(end)) for start, end in frozen)
+        self.units.freeze(working.spans_from_original(frozen))
 
     def to_original(self, edits: Iterable[Edit], doubts: Iterable[Edit]) -> tuple[list[Edit], list[Edit]]:
         working, ordered = self._working, _in_order(map(with_hyphen, edits) if self._keeps_hyphens else edits)

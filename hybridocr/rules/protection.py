@@ -9,10 +9,13 @@ from hybridocr.model.lexicon.detect import foreign_words
 from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.model.lexicon.wordlist import read_entries, users_words
 from hybridocr.options import Options
+from hybridocr.runtime.progress import notify
 from hybridocr.text.document import Document, Span
 from hybridocr.text.tokens import TOKEN, split_parts
 from hybridocr.text.units import Units
 from hybridocr.weigh.scorer import Scorer
+
+_MOSTLY, _FEWEST_WORDS = 0.5, 10
 
 
 class Protection:
@@ -52,6 +55,9 @@ def freeze_foreign_passages(units: Units, scorer: Scorer) -> np.ndarray:
         own = np.array([scorer.frequency(word) for word in words])
         inside, looks = foreign_words(scorer.lexicon.language.code, [word.form for word in words], own, order)
         foreignness[places] = looks[order]
+        if inside.sum() > max(_MOSTLY * len(places), _FEWEST_WORDS):
+            name = scorer.lexicon.language.name or scorer.lexicon.language.code
+            notify(f"Most of this text is in another language or dialect than {name}, and was left alone.")
         for at in np.flatnonzero(inside).tolist():
             first = int(places[at])
             last = int(places[at + 1]) if at + 1 < len(places) and inside[at + 1] else first + 1

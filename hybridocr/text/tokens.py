@@ -25,12 +25,14 @@ _TOKEN = rf"{_LETTERS}(?:{_INNER_MARKS}{_LETTERS})*+|\.{{2,}}|-{{2,}}|,,|''|\S\p
 TOKEN = regex.compile(_TOKEN)
 
 _PLAIN = str.maketrans(
-    {"ſ": "s", "ĳ": "ij", "Ĳ": "IJ", "’": "'", "‐": "-", "‑": "-"}
+    {"ſ": "s", "ĳ": "ij", "Ĳ": "IJ", "’": "'", "‐": "-", "‑": "-", "⸗": "-"}
     | {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 )
 _UMLAUT_AS_SMALL_E = "\u0364"
 _CODE = np.dtype(np.int32)
 _NUMBER = re.compile(r"\d+(?:[.,:/-]\d+)*")
+_NUMBER_WITH_ENDING = re.compile(r"\d+(?:[.,]\d+)*([^\W\d_]{1,4})")
+_BROKEN_WORD = regex.compile(r"(?<=\p{L})(?:-?[¬\u00ad]\s*|[-⸗]\s+(?=\p{Ll}))")
 _PARTS = regex.compile(r"[\p{L}\p{N}\p{M}\p{Co}]+|.", regex.DOTALL)
 
 
@@ -39,6 +41,11 @@ def plain(text: str) -> str:
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", text.translate(_PLAIN).replace(_UMLAUT_AS_SMALL_E, "\u0308"))
+
+
+def running_text(text: str) -> str:
+    """In plain form, with the words whole that a line end broke."""
+    return _BROKEN_WORD.sub("", plain(text))
 
 
 def without_accents(text: str) -> str:
@@ -54,8 +61,11 @@ def is_word(token: str) -> bool:
 def lookup_form(token: str) -> str:
     """Lower case for a word; for numbers, quotes and dashes their class, since their style says nothing of sense."""
     first = token[0]
-    if first.isalpha() or token[-1].isalpha():
+    if first.isalpha():
         return token.lower()
+    if token[-1].isalpha():  # an ordinal, a sum or a measure
+        number = _NUMBER_WITH_ENDING.fullmatch(token)
+        return NUMBER + number[1].lower() if number else token.lower()
     if first in QUOTES or token == ",,":
         return '"'
     if first in DASHES or token.startswith("--"):

@@ -2,8 +2,9 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -18,6 +19,9 @@ _PIECE = regex.compile(r"\s+|\X")
 _WORD_START = regex.compile(r"(?r)[\p{L}\p{M}\d-]{0,60}")
 _CHUNK_END = re.compile(r"\S{0,200}")
 _SPACE = re.compile(r"\s*")
+# Before other consonants an s ends a syllable, and is round.
+_LONG_S, _INNER_S = re.compile(r"s(?=[aeiouyäöüéèêcpst])"), re.compile(r"s(?=[^\W\d_])")
+_WITH_SMALL_E = str.maketrans({"ä": "a\u0364", "ö": "o\u0364", "ü": "u\u0364"})
 
 
 class Break(NamedTuple):
@@ -43,7 +47,10 @@ class WorkingText:
         self._removed = [0, *accumulate(cut.end - cut.start for cut in breaks)]
         self._places = [cut.start - removed for cut, removed in zip(breaks, self._removed, strict=False)]
 
-    def from_original(self, offset: int) -> int:
+    def spans_from_original(self, spans: Iterable[Span]) -> list[Span]:
+        return [(self._from_original(start), self._from_original(end)) for start, end in spans]
+
+    def _from_original(self, offset: int) -> int:
         passed = bisect_left(self._starts, offset)
         return max(offset - self._removed[passed], self._places[passed - 1] if passed else 0)
 
@@ -132,7 +139,7 @@ class WorkingText:
                 new.replace("'", "’"),
                 [piece if piece == "’" else form for (_, piece), form in zip(pieces, forms, strict=True)],
             )
-        becomes = _pieces_after(forms, new)
+        becomes = self._in_own_type(forms, _pieces_after(forms, new))
         parts: list[str] = []
         closed = []
         for (place, piece), form, result in zip(pieces, forms, becomes, strict=True):
@@ -156,6 +163,25 @@ class WorkingText:
                 parts.append(result)
                 closed.append(self.to_original(place, place + len(piece)))
         return "".join(parts) if pieces else new, closed
+
+    def _in_own_type(self, forms: list[str], becomes: list[str]) -> list[str]:
+        """New letters take the long s and the small e above a vowel, in a text that has those."""
+        long_s, small_e = self._old_letters
+        for at, result in enumerate(becomes) if long_s or small_e else ():
+            if forms[at] not in result:
+                if long_s:
+                    pattern = _INNER_S if forms[at] == "f" else _LONG_S
+                    result = pattern.sub("ſ", result + "".join(becomes[at + 1 :]))[: len(result)]
+                becomes[at] = result.translate(_WITH_SMALL_E) if small_e else result
+        return becomes
+
+    @cached_property
+    def _old_letters(self) -> tuple[bool, bool]:
+        sample = self.text[:20_000]
+        return (
+            "ſ" in sample and sample.count("ſ") > len(_LONG_S.findall(sample)),
+            sample.count("\u0364") > sum(map(sample.count, "äöü")),
+        )
 
     @property
     def _curls_apostrophes(self) -> bool:

@@ -17,8 +17,8 @@ from hybridocr.runtime.compiled import allocating
 from hybridocr.text.tokens import code_points, from_code_points, plain
 
 _OTHERS = BUILT_IN / "lexicons" / "other-languages.toml"
-# The languages that European print quotes. These are known in depth, the rest by their commonest words.
-_QUOTED = ("nl", "en", "de", "fr", "it", "es", "la", "lb")
+# Those that European print quotes, and close neighbours. The rest are known only by their commonest words.
+_QUOTED = ("nl", "en", "de", "fr", "it", "es", "la", "lb", "af", "fy", "nds")
 _DEPTH, _SURFACE = 30_000, 3_000
 _DICTIONARY_FORM, _UNLISTED = 1e-6, 3e-8
 _STEPS_A_NAT = 10.0

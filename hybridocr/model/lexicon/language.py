@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import regex
+
 from hybridocr.runtime.packed import read_packed, reading
 
 
@@ -18,9 +20,11 @@ class Language:
     links: tuple[str, ...] = ()
     prefixes: tuple[str, ...] = ()
     endings: tuple[str, ...] = ()
+    number_endings: tuple[str, ...] = ()
     conjunctions: tuple[str, ...] = ()
     hyphenated_prefixes: tuple[str, ...] = ()
     hyphen_between: tuple[str, ...] = ()
+    well_formed: tuple[str, ...] = ()
     misread_spellings: tuple[tuple[str, str], ...] = ()
     spellings: tuple[tuple[str, str], ...] = ()
 
@@ -43,6 +47,8 @@ def read_language(code: str, path: Path) -> Language:
         language = Language(code, **settings)
         try:
             language.neutral("")
-        except re.error as error:
-            raise ValueError(f"a spelling pattern is not a regular expression: {error}") from None
+            for pattern in language.well_formed:
+                regex.compile(pattern)
+        except (re.error, regex.error) as error:
+            raise ValueError(f"a pattern is not a regular expression: {error}") from None
     return language

@@ -19,12 +19,14 @@ LOWER, TITLE, UPPER, MIXED, CASELESS = range(5)
 # Probability kept for words that are not listed: other spellings, derivations and compounds, and the rest.
 _RESPELLED, _DERIVED, _COMPOUND, _NOVEL = 0.004, 3e-4, 0.02, 0.02
 _ALL_CAPITALS, _MIXED_CASE = 0.004, 2e-5
-_UNSEEN_MARK, _ANY_NUMBER = 2e-7, 0.003
+_UNSEEN_MARK, _ANY_NUMBER, _AN_ENDINGS_LETTER = 2e-7, 0.003, 0.01
+_DAYS, _BEYOND_DAYS = 31, 0.15  # most ordinals are dates, and most sums small change
 _COMMON = 3e-6
 # Short scraps of a misread word are often words too, so the shorter a compound's part, the commoner it must be.
 _RAREST_PART = {3: 1e-5, 4: 1e-6, 5: 2e-7}
 _FUNCTION_WORD = 1e-3
 _LONGEST_COMPOUND = 60
+_FEWEST_WORDS, _END_OF_LATIN = 10_000, 0x250
 _CACHED_WORDS, _CACHED_WORDS_IF_SMALL = 50_000, 4000
 
 
@@ -53,6 +55,15 @@ class Word:
     listed: bool
     accepted: bool  # listed, formed from listed words, or no word at all
 
+    @property
+    def in_print(self) -> float:
+        """In the model's own sources. The web's list has no words with a hyphen, so it cannot compare them."""
+        return sum(self.frequencies[:-1]) if self.frequencies else 0.0
+
+    @property
+    def on_the_web(self) -> float:
+        return self.frequencies[-1] if self.frequencies else 0.0
+
 
 def shape_of(text: str) -> int:
     if text.islower():
@@ -78,6 +89,9 @@ class Lexicon:
         self._frequencies, self._facts = index["frequencies"], index["facts"]
         self._rare, self._ids = index["rare"].data, index["ids"].data
         self._characters = characters
+        self.has_frequencies = len(self._frequencies) > _FEWEST_WORDS
+        # The trie has the commonest first letter first.
+        self.is_latin = len(index["labels"]) < 2 or index["labels"][1] < _END_OF_LATIN
         self._endings = frozenset(language.endings)
         self.word = lru_cache(_CACHED_WORDS_IF_SMALL if len(self._rare) > 1 else _CACHED_WORDS)(self._look_up)
 
@@ -94,6 +108,19 @@ class Lexicon:
     def web_frequency(self, form: str) -> float:
         row = self.trie.row(form)
         return self._frequencies.item(row, -1) if row >= 0 else 0.0
+
+    def begins_a_word(self, form: str) -> bool:
+        """Whether a common word begins with these letters and is longer, so that they may be short for it."""
+        words, node = self.vocabulary, 0
+        for character in form:
+            labels = words.labels[words.first[node] : words.first[node + 1]].tolist()
+            if ord(character) not in labels:
+                return False
+            node = words.first[node] + labels.index(ord(character))
+        return bool(words.ahead[node] < min(-math.log(_COMMON), words.ends[node]))
+
+    def typical(self, row: int) -> float:
+        return self._facts.item(row, 0)
 
     def character_log(self, text: str) -> float:
         """Natural log probability of the spelling as such."""
@@ -125,6 +152,8 @@ class Lexicon:
             elif is_word(text):
                 word.novel = 1e-4 * 0.05 ** min(len(text), 30)
             return word
+        if form.startswith(NUMBER):
+            return self._with_ending(word)
         capitals = word.capitals
         word.shares = (
             (1 - capitals, 0.04 * (1 - capitals)),
@@ -139,6 +168,16 @@ class Lexicon:
             log = self.character_log(text.capitalize()) - 2.5 if shape == UPPER else self.character_log(text)
             word.novel = _NOVEL * math.exp(max(log, -600))
         word.accepted = word.listed or (word.formed > 0 and shape != MIXED)
+        return word
+
+    def _with_ending(self, word: Word) -> Word:
+        """A number such as 3rd or 6d. The sources count all with the same ending together."""
+        digits = word.text[: len(NUMBER) - len(word.form)]
+        value = int(digits) if digits.isdecimal() and len(digits) < 5 else 10 ** min(len(digits), 8)
+        one_of_many = 0.4 / (value + 5) * (1 if 0 < value <= _DAYS else _BEYOND_DAYS) * (0.1 if digits[0] == "0" else 1)
+        word.frequencies = [each * one_of_many for each in word.frequencies] if word.frequencies else None
+        word.shares, word.formed, word.accepted = (1.0, 1.0), 0.0, word.listed
+        word.novel = _ANY_NUMBER * one_of_many * _AN_ENDINGS_LETTER ** (len(word.form) - len(NUMBER) + 1)
         return word
 
     def _is_rare(self, form: str) -> bool:
