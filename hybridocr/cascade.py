@@ -1,20 +1,22 @@
 """The stages, in order. Each proposes edits; none rewrites the text."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from hybridocr.gate.choice import decide
 from hybridocr.gate.verdicts import Verdict, judge
 from hybridocr.model.folder import Model
 from hybridocr.options import Options
-from hybridocr.propose import lexicon, marks, own_words, remembered, smt, spacing
+from hybridocr.propose import lexicon, marks, numbers, own_words, readings, remembered, smt, spacing
 from hybridocr.propose.inquiry import Inquiry, Source
 from hybridocr.rules.certain import apply_rules
 from hybridocr.rules.layout import Layout
 from hybridocr.rules.modernize import modernize_edits
 from hybridocr.rules.protection import Protection, freeze_foreign_passages
+from hybridocr.rules.unreadable import freeze_garbage, freeze_unfamiliar
 from hybridocr.text.document import Document, Edit
+from hybridocr.text.second_reading import SecondReading
 from hybridocr.weigh.evidence import Evidence
-from hybridocr.weigh.features import shortlist
 from hybridocr.weigh.scorer import Scorer
 
 if TYPE_CHECKING:
@@ -26,7 +28,9 @@ SOURCES: tuple[Source, ...] = (
     spacing.propose,  # splits and joins
     own_words.propose,  # the user's words, and the document's
     smt.propose,  # character-level SMT
+    numbers.propose,  # letters for figures
     marks.propose,  # specks and misread punctuation
+    readings.propose,  # another engine's or corrector's output
 )
 
 
@@ -36,24 +40,28 @@ class Cascade:
     ) -> None:
         self.model, self._options, self._protection, self._reviser = model, options, protection, reviser
 
-    def correct(self, document: Document) -> tuple[list[Edit], list[Edit]]:
+    def correct(self, document: Document, others: Sequence[SecondReading] = ()) -> tuple[list[Edit], list[Edit]]:
         """The edits, and the suspicious words that stay."""
-        layout, ruled, inquiry = self.read(document)
-        verdicts = judge(self.model, *shortlist(inquiry.evidence))
+        layout, ruled, inquiry = self.read(document, others)
+        verdicts = judge(inquiry.evidence)
         if self._reviser:  # RobBERT's and T5's candidates, and reranking by GPT or T5
             verdicts = self._reviser.revise(inquiry, verdicts, across_lines=not document.fixed_layout)
         return self.settle(layout, ruled, verdicts)
 
-    def read(self, document: Document) -> tuple[Layout, list[Edit], Inquiry]:
+    def read(self, document: Document, others: Sequence[SecondReading] = ()) -> tuple[Layout, list[Edit], Inquiry]:
         """Everything up to the gate: the layout, the edits that rules are sure of, and the evidence for the rest."""
         model, options = self.model, self._options
         layout = Layout(document, model.lexicon, options)  # pages and hyphens
         units = layout.units
         self._protection.freeze_listed(units, model.lexicon)
+        freeze_unfamiliar(units, model.lexicon, model.misread_characters)
         context = options.runs("context") and model.is_trained  # KenLM
         scorer = Scorer(model, units, self._protection.words, context=context, word_formation=options.runs("lexicon"))
         ruled = apply_rules(units, scorer, options)  # spaces and punctuation
-        evidence = Evidence(units, model, scorer, options, freeze_foreign_passages(units, scorer))
+        foreignness = freeze_foreign_passages(units, scorer)
+        freeze_garbage(units, model.lexicon)
+        evidence = Evidence(units, model, scorer, options, foreignness)
+        evidence.testimonies += (other.testimony(units) for other in others)
         inquiry = Inquiry(evidence, options, across_lines=not layout.is_fixed)
         evidence.weigh(inquiry.ask(SOURCES))
         for _ in evidence.adaptations() if options.runs("profile") else ():

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
 from hybridocr.gate.verdicts import Verdict
 from hybridocr.text.document import Edit
 from hybridocr.text.units import ATTACHED, SPACE, Units
@@ -12,15 +10,11 @@ from hybridocr.text.units import ATTACHED, SPACE, Units
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
 _THRESHOLDS = {"low": (0.1, 1.0), "normal": (0.2, 1.7), "high": (0.7, 6.0), "highest": (0.9, 20.0)}
 _WORTH_A_LOOK = 0.12
-_ODDS_IN_CLEAN_TEXT = 1.7
-_PROOFREAD, _ODDS_IF_PROOFREAD, _FEW_REPAIRS = (0.0012, 0.0025), 1.5, 2
-_CLEAN, _NOISY, _SHORT_TEXT = 0.008, 0.025, 10
 
 
 def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[list[Edit], list[Edit]]:
     """The surest acceptable candidates that do not overlap, and the suspicious words that stay."""
     least, odds = _THRESHOLDS[caution]
-    odds *= _wariness(units, verdicts)
     ranked = sorted(verdicts, key=lambda verdict: -verdict.right)
     rivals = defaultdict(list)
     for verdict in ranked:
@@ -50,22 +44,13 @@ def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[lis
     return edits, doubts
 
 
-def _wariness(units: Units, verdicts: Sequence[Verdict]) -> float:
-    """Errors are so rare in good OCR that each new one is felt, so there harm counts for more."""
-    repairs = sum(verdict.right > 0.5 for verdict in verdicts)
-    in_good_ocr = np.interp((repairs - 1) / (len(units) + _SHORT_TEXT), (_CLEAN, _NOISY), (_ODDS_IN_CLEAN_TEXT, 1))
-    # A long text with next to nothing to repair has been proofread, or was never scanned.
-    proofread = np.interp((repairs + _FEW_REPAIRS) / (len(units) + 1), _PROOFREAD, (_ODDS_IF_PROOFREAD, 1))
-    return float(in_good_ocr * proofread)
-
-
 def _runs(units: Units, deletions: Sequence[Verdict]) -> list[list[Verdict]]:
     """A deletion takes a space with it, so those go together that touch, or would take the same space."""
     runs: list[list[Verdict]] = []
     for verdict in sorted(deletions, key=lambda verdict: verdict.candidate.first):
         first = verdict.candidate.first
         widest = SPACE if runs and units.gaps[runs[-1][0].candidate.first] > SPACE else ATTACHED
-        if runs and runs[-1][-1].candidate.last == first and units.gaps[first] <= widest:
+        if runs and runs[-1][-1].candidate.last == first and units.gaps[first] <= widest and first not in units.walls:
             runs[-1].append(verdict)
         else:
             runs.append([verdict])

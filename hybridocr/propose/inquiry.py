@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Inquiry:
         self._closed = np.frombuffer(units.frozen, np.uint8) > 0
         letters = np.flatnonzero(units.where(lambda text: len(text) == 1 and text.isalpha())).tolist()
         self._closed[[at for at in letters if is_label(units, at)]] = True
+        self.open_texts = dict.fromkeys(compress(units.texts, ~self._closed))
         spaces = options.runs("spaces")
         self._search = BeamSearch(evidence, self.listed, self._closed, spaces=spaces, across_lines=across_lines)
         self.translations = self._translate() if options.runs("smt") and evidence.model.is_trained else {}
@@ -99,11 +101,15 @@ class Inquiry:
         self, first: int, last: int, guess: str, cost: float, confusions: int, surcharge: float
     ) -> Candidate | None:
         """In the document's spelling; none if it is not allowed, or was proposed before."""
+        if last > first + 1 and not self.units.is_free(first, last):
+            return None
         read = self.units.joined(first, last)
         text = self.evidence.spelling.styled(read, guess)
         if text is None or (first, last, text) in self._have:
             return None
-        if (" " in read and not self._may_join(first, last, text)) or self._adds_odd_capital(first, read, text):
+        if (" " in read and text and not self._may_join(first, last, text)) or self._adds_odd_capital(
+            first, read, text
+        ):
             return None
         self._have.add((first, last, text))
         smt_score = self.translations[read].get(guess) if read in self.translations else None
@@ -117,14 +123,14 @@ class Inquiry:
         skipped = (CASELESS, LOWER) if self.options.runs("fallback") and not model.language.compounds else (CASELESS,)
         return {
             text: model.decoder.alternatives(text)
-            for text in self.units.counts
+            for text in self.open_texts
             if len(text) > 2 and not word(text).listed and word(text).shape not in skipped
             if is_searchable(text, garbled=self.evidence.is_garbled)
         }
 
     def _adds_odd_capital(self, at: int, read: str, text: str) -> bool:
         """Inside a sentence, to a word that seldom has one."""
-        if not (at and read[0].islower() and text[0].isupper() and self.units.is_word[at - 1]):
+        if not (at and read[0].islower() and text[:1].isupper() and self.units.is_word[at - 1]):
             return False
         return self.units.gaps[at] != BLOCK and self.word(text).listed and self.word(text).capitals < _SELDOM
 

@@ -1,6 +1,6 @@
 """Candidates for marks that may be specks or other marks, and for scraps that were not printed there at all."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from hybridocr.rules.initials import is_label
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.tokens import DASHES, ORDINARY_MARKS, QUOTES
 from hybridocr.text.units import ATTACHED, BLOCK, SPACE, Units
+from hybridocr.weigh.quotes import has_partner
 from hybridocr.weigh.scorer import Scorer
 
 _QUOTE_OPTIONS = '»«„”"'
@@ -18,8 +19,7 @@ _LONGEST_SCRAP, _UPRIGHT_CAPITALS = 3, "IJ"
 # Any cheaper, and dropping a short misread word would beat repairing it.
 _SCRAP_COST, _SCRAP_LETTER_COST = 4.5, 3.0
 _AT_A_LINES_EDGE = 1.5
-_PARTNERS = {"(": ")", "[": "]"} | dict.fromkeys('„“"«»‘', '“”"«»’')
-_PARTNER_WITHIN = 40
+_EXCLAIMING, _A_WORD_OF_ONE_LETTER = "?!", 5e-4
 # These carry meaning on their own, or beside a number.
 _SIGNS, _NUMBER_SIGNS = "%+&§†°", "£$€/=×*.,;:-–—'"
 
@@ -37,27 +37,43 @@ class _Marks:
     def __init__(self, units: Units, scorer: Scorer, channel: Channel, surcharge: float) -> None:
         self._units, self._scorer, self._channel, self._surcharge = units, scorer, channel, surcharge
         self._others: dict[str, list[str]] = {}
+        letters = [letter for letter in "aeiouyà" if scorer.lexicon.word(letter).typical > _A_WORD_OF_ONE_LETTER]
+        self._short_words = [each.upper() if scorer.lexicon.word(each).capitals > 0.5 else each for each in letters]
 
     def candidates(self, hopeless: float) -> Iterator[Candidate]:
         """A scrap's deletion may lie `hopeless` nats behind the scrap before its context is consulted."""
         units = self._units
         scraps = {text: cost for text in units.counts if (cost := self._scrap_cost(text, hopeless))}
-        chosen = units.where(lambda text: text in scraps) | ~np.array(units.is_word, bool)
+        chosen = units.where(lambda text: text in scraps or len(text) == 1) | ~np.array(units.is_word, bool)
         for at in np.flatnonzero(chosen).tolist():
             read = units.texts[at]
             if units.frozen[at]:
                 continue
+            if len(read) == 1:
+                for text in self._in_place_of_one(at):
+                    if text != read and (price := self._channel.price(read, text))[0] < _DEAREST_MARK:
+                        yield self._candidate(at, text, *price)
             if read in scraps:
                 if not is_label(units, at):
                     at_edge = max(units.gaps[at], units.gaps[at + 1]) > SPACE
                     yield self._candidate(at, "", scraps[read] - _AT_A_LINES_EDGE * at_edge, 1)
-            elif self._is_odd(at):
+            elif not units.is_word[at] and self._is_odd(at):
                 parts_words = (
                     not (units.gaps[at] or units.gaps[at + 1]) and units.is_word[at - 1] & units.is_word[at + 1]
                 )
                 for text in self._other_marks(read):
                     text = text or " " * parts_words
                     yield self._candidate(at, text, *self._channel.price(read, text))
+
+    def _in_place_of_one(self, at: int) -> Sequence[str]:
+        """A loose mark may be a word of one letter; a letter or figure that ends a sentence may be its mark."""
+        units = self._units
+        before, after = "".join(units.texts[max(at - 1, 0) : at]), "".join(units.texts[at + 1 : at + 2])
+        if not units.is_word[at]:
+            is_loose = units.gaps[at] and (units.gaps[at + 1] or after == "'")
+            return self._short_words if is_loose and units.texts[at] not in ".,-" + QUOTES + DASHES else ()
+        ends_sentence = not after or after[0].isupper() or after[0] in QUOTES + DASHES
+        return _EXCLAIMING if before[-1:].islower() and units.gaps[at] == SPACE and ends_sentence else ()
 
     def _candidate(self, at: int, text: str, cost: float, confusions: int) -> Candidate:
         here = cost + self._surcharge * confusions
@@ -96,6 +112,10 @@ class _Marks:
             for text in beside:
                 if text[0].isdigit() or text[-1].isdigit():
                     return False
+        if mark == "/" and not (gaps[at] or gaps[at + 1]) and all(map(self._scorer.knows, beside[::2])):
+            return False
+        if mark in "'`" and has_partner(units, at):
+            return False
         following = "A"
         for text in ahead:
             if text[0].isalnum():
@@ -107,7 +127,7 @@ class _Marks:
             return self._is_odd_stop(at, following)
         if mark in '"“”„«»‘()[]':
             closes = gaps[at] == ATTACHED and gaps[at + 1] != ATTACHED
-            return not closes and not (mark in "„“" and following[0].isupper()) and not self._has_partner(at)
+            return not closes and not (mark in "„“" and following[0].isupper()) and not has_partner(units, at)
         if mark == "-" and gaps[at] and gaps[at + 1]:  # a typewriter's dash
             return self._surcharge < 0.5
         is_ellipsis = mark[0] in ".…" and ("…" in beside or ".." in mark)
@@ -119,11 +139,3 @@ class _Marks:
             opens_sentence = following[0].isupper() and self._scorer.lexicon.word(following).capitals <= 0.9
             return is_noisy or opens_sentence or gaps[at + 1] == BLOCK
         return following[0].islower() if mark == "." else mark == ":" and (gaps[at] != ATTACHED or is_noisy)
-
-    def _has_partner(self, at: int) -> bool:
-        """Whether a quote or bracket is closed nearby, or closes one."""
-        texts = self._units.texts
-        closers = _PARTNERS.get(texts[at], "") if self._units.gaps[at] != ATTACHED else ""
-        openers = {opener for opener, closing in _PARTNERS.items() if texts[at] in closing}
-        after, before = texts[at + 1 : at + _PARTNER_WITHIN], texts[max(at - _PARTNER_WITHIN, 0) : at]
-        return not (set(closers).isdisjoint(after) and openers.isdisjoint(before))

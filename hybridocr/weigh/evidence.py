@@ -8,6 +8,7 @@ from hybridocr.model.folder import Model
 from hybridocr.model.smt.channel import Channel
 from hybridocr.options import Options
 from hybridocr.text.candidates import Candidate
+from hybridocr.text.second_reading import Testimony
 from hybridocr.text.units import Units
 from hybridocr.weigh.lattice import PRUNED, Lattice
 from hybridocr.weigh.profile import Profile, share_unknown, surcharge_at
@@ -32,12 +33,15 @@ class Evidence:
     def __init__(self, units: Units, model: Model, scorer: Scorer, options: Options, foreignness: np.ndarray) -> None:
         self.units, self.model, self.scorer = units, model, scorer
         self.foreignness = foreignness  # of each unit
-        self.spelling = Spelling(scorer.lexicon, scorer.counts, guards=options.runs("lexicon"))
-        scorer.adopt(self.spelling.conventions)
+        self.spelling = Spelling(scorer.lexicon, scorer.counts, model.variants, guards=options.runs("lexicon"))
+        if self.spelling.conventions or self.spelling.learned.adopted:
+            scorer.adopt(self.spelling.modern)
         self.unknown_share = share_unknown(scorer)
         self.surcharge = surcharge_at(self.unknown_share * _NOISE_PER_UNKNOWN)
         self.is_garbled = self.surcharge < _GARBLED
         self.candidates: list[Candidate] = []
+        self.testimonies: list[Testimony] = []
+        self.attested: set[tuple[int, int, str]] = set()  # by one of those; the gate sees it however unlikely it is
         self.adapted = False
 
     def weigh(self, proposed: Iterable[Candidate]) -> None:

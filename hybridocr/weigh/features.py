@@ -4,33 +4,25 @@ A stored gate finds its features by name: add new ones, but never change what an
 """
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Callable
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
-from hybridocr.model.lexicon.lexicon import CASELESS
+from hybridocr.model.lexicon.abbreviations import abbreviations
+from hybridocr.model.lexicon.lexicon import LOWER, Word
 from hybridocr.text.candidates import Candidate
-from hybridocr.text.tokens import ORDINARY_MARKS, QUOTES, VOWEL_GROUP, is_word, without_accents
+from hybridocr.text.tokens import DASHES, ORDINARY_MARKS, QUOTES, is_word
+from hybridocr.text.units import LINE
+from hybridocr.weigh.changes import OF_A_CHANGE, Changes, log_of, mark_class
 from hybridocr.weigh.evidence import Evidence
-from hybridocr.weigh.profile import changed_part
+from hybridocr.weigh.quotes import has_partner
 from hybridocr.weigh.scorer import Context, Reading, cost_alone
 
-_WIDEST_MARGIN, _WIDEST_FOR_WORDS, _MOST_RIVALS = 6.0, 4.0, 3
+_WIDEST_MARGIN, _WIDEST_FOR_LISTED, _MOST_RIVALS = 6.0, 4.0, 3
 _NO_SMT, _FAR = -20.0, 400
-_NAMED_BY_USER = 3.0
 
-_OF_A_TEXT = (
-    "length", "words", "prior", "frequency", "typical", "web", "valid", "documents", "formed", "characters", "shape",
-    "capitals", "times_read", "trusted", "marks", "digits", "mark_class", "shortest_word",
-)  # fmt: skip
-_OF_A_PAIR = (
-    "distance", "relative_distance", "length_change", "only_case", "only_accents", "only_marks", "respells",
-    "same_first", "same_last", "prior_gain", "frequency_gain", "characters_gain", "trusted_gain", "least_support",
-    "most_support", "support_rate", "least_printed", "surprise", "changed_length", "times_meant",
-    "times_right", "share_meant", "share_misread", "shifts_vowels",
-)  # fmt: skip
 _OF_A_PLACE = (
     "margin", "posterior", "kept", "original_margin", "rival_margin", "rank", "general_cost", "cost", "confusions",
     "cost_each", "smt_score", "units", "old_left", "new_left", "old_right", "new_right", "left_gain", "right_gain",
@@ -39,8 +31,10 @@ _OF_A_PLACE = (
     "foreignness_around", "local_noise", "across_lines", "local_odd", "next_word_shape", "next_word_capitals",
     "gap_after_next", "previous_ends_sentences", "agreeing", "elsewhere",
     "scrap_before", "scrap_after", "cost_a_letter", "typical_before", "typical_after", "same_setting",
+    "partnered", "abbreviates", "clipped", "walls", "figures_before", "figures_after", "capitals_around", "line_length",
+    "_first", "_last",
 )  # fmt: skip
-_OF_A_DOCUMENT = (
+OF_A_DOCUMENT = (
     "noise",
     "unknown_share",
     "new_spelling_share",
@@ -49,25 +43,34 @@ _OF_A_DOCUMENT = (
     "odd_share",
     "garbled_share",
     "capitals_after_commas",
+    "size",
+    "dated_share",
+    "conventions",
+    "hidden_share",
+    "loose_marks",
 )
-FEATURES = (
-    *(f"{side}_{name}" for side in ("old", "new") for name in _OF_A_TEXT), *_OF_A_PAIR, *_OF_A_PLACE, *_OF_A_DOCUMENT,
-)  # fmt: skip
+# Those that begin with _ only say which rows belong together, and no tree sees them.
+FEATURES = (*OF_A_CHANGE, *_OF_A_PLACE, *OF_A_DOCUMENT)
 
 
 def shortlist(evidence: Evidence) -> tuple[list[Candidate], np.ndarray]:
     """The candidates worth the gate's time, and a row of FEATURES for each."""
+
+    def is_attested(candidate: Candidate) -> bool:
+        return (candidate.first, candidate.last, candidate.text) in evidence.attested
+
     starting = defaultdict(list)
     for candidate in evidence.candidates:
-        if candidate.margin < _WIDEST_MARGIN:
+        if candidate.margin < _WIDEST_MARGIN or is_attested(candidate):
             starting[candidate.first].append(candidate)
-    describer = _Describer(evidence)
+    describer, word = _Describer(evidence), evidence.scorer.lexicon.word
     chosen, rows = [], []
     for first in sorted(starting):
         rivals = sorted(starting[first], key=lambda candidate: candidate.margin)
         context = evidence.lattice.context_before(first)
-        for rank, candidate in enumerate(rivals[:_MOST_RIVALS]):
-            if candidate.margin > (_WIDEST_MARGIN if candidate.stage == "punctuation" else _WIDEST_FOR_WORDS):
+        for rank, candidate in enumerate(rivals):
+            is_far = candidate.margin > _WIDEST_FOR_LISTED and (rank or word(candidate.read).listed) and candidate.text
+            if (is_far or rank >= _MOST_RIVALS) and not is_attested(candidate):
                 continue
             rival = rivals[rank == 0].margin if len(rivals) > 1 else _WIDEST_MARGIN
             chosen.append(candidate)
@@ -80,33 +83,19 @@ def _gist(candidate: Candidate) -> tuple[int, str]:
     return candidate.first, candidate.text.lower().rstrip(ORDINARY_MARKS)
 
 
-def _log(probability: float) -> float:
-    return math.log(probability + 1e-14)
-
-
-def _mark_class(text: str) -> int:
-    if not text or is_word(text):
-        return 0 if text else 1
-    for number, members in enumerate((".", ",", ";:", "!?", "-", "—–", "'", QUOTES, "()[]"), 2):
-        if text[0] in members:
-            return number
-    return 11
-
-
-def _shifts_vowels(read: str, text: str) -> bool:
-    """As a dialect does: only vowels differ, and not just one lone vowel for another."""
-    if VOWEL_GROUP.sub("a", read) != VOWEL_GROUP.sub("a", text):
+def _is_oddly_set(text: str, attached_before: bool, attached_after: bool) -> bool:
+    if len(text) > 1 or text.isalnum():
         return False
-    groups = zip(VOWEL_GROUP.findall(read), VOWEL_GROUP.findall(text), strict=True)
-    return any(old != new and len(old + new) > 2 for old, new in groups)
+    return (attached_after and not attached_before) if text in ORDINARY_MARKS else text not in QUOTES + DASHES + "()-"
 
 
 class _Describer:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence = evidence
         self._units, self._scorer, self._profile = evidence.units, evidence.scorer, evidence.profile
-        self._misreads = evidence.model.misreads
-        self._pairs: dict[tuple[str, str], tuple[float, ...]] = {}
+        self._changes = Changes(evidence)
+        self._abbreviations = abbreviations(evidence.model.lang)
+        self._lines = np.flatnonzero(np.array(self._units.gaps) >= LINE).tolist()
         self._foreignness = evidence.foreignness.tolist()
         self._agreeing: dict[tuple[int, str], float] = defaultdict(float)
         self._everywhere: dict[tuple[str, str], float] = defaultdict(float)
@@ -127,7 +116,21 @@ class _Describer:
             self._profile.odd_share,
             self._profile.garbled_share,
             self._profile.capitals_after_commas,
+            len(self._units),
+            self._share(lambda word: word.listed and word.shape == LOWER and word.in_print > 30 * word.on_the_web),
+            len(evidence.spelling.learned.adopted),
+            len(self._units.walls) / (len(self._units) + 20),
+            self._loose_marks(),
         )
+
+    def _share(self, test: Callable[[Word], bool]) -> float:
+        units, word = self._units, self._scorer.lexicon.word
+        return sum(count for text, count in units.counts.items() if test(word(text))) / (len(units) + 20)
+
+    def _loose_marks(self) -> float:
+        """Printed signs are few kinds, each set the same way. Specks are many kinds, set anyhow."""
+        odd = [n for (text, before, after), n in self._settings.items() if _is_oddly_set(text, before, after)]
+        return sum(map(math.sqrt, odd)) / math.sqrt(len(self._units) + 100)
 
     def row(self, candidate: Candidate, context: Context, rank: int, rival: float) -> tuple[float, ...]:
         units, scorer, lattice = self._units, self._scorer, self._evidence.lattice
@@ -144,10 +147,9 @@ class _Describer:
         word_before, word_after = scorer.lexicon.word(before), scorer.lexicon.word(after)
         next_word = scorer.lexicon.word(next(filter(is_word, units.texts[last : last + 4]), "."))
         key = candidate.read, candidate.text
-        if key not in self._pairs:
-            self._pairs[key] = self._pair(*key, old, new)
+        line = bisect_right(self._lines, first)
         return (
-            *self._pairs[key],
+            *self._changes.features(*key, old, new),
             candidate.margin,
             candidate.posterior,
             min(lattice.kept[first:last]),
@@ -176,8 +178,8 @@ class _Describer:
             len(after),
             word_before.shape,
             word_after.shape,
-            _mark_class(before),
-            _mark_class(after),
+            mark_class(before),
+            mark_class(after),
             self._phrases(word_before.form, old, word_after.form) - 2,
             self._phrases(word_before.form, new, word_after.form),
             self._foreignness[first],
@@ -193,11 +195,24 @@ class _Describer:
             (self._everywhere[key] - candidate.posterior + 0.1) / (max(units.counts[candidate.read], 1) - 0.7),
             *self._scraps_around(first, last),
             candidate.cost / (len(candidate.text) + 1),
-            _log(word_before.typical),
-            _log(word_after.typical),
+            log_of(word_before.typical),
+            log_of(word_after.typical),
             (self._settings[candidate.read, not units.gaps[first], not units.gaps[last]] - 1) / (len(units) + _FAR),
+            any(not units.is_word[at] and has_partner(units, at) for at in {first, last - 1}),
+            (after == "." and candidate.read in self._abbreviations) + 2 * self._follows_abbreviation(first),
+            after == "." and not units.gaps[last] and scorer.lexicon.begins_a_word(candidate.read.lower()),
+            (first in units.walls) + (last in units.walls),
+            any(text[0].isdigit() for text in units.texts[max(first - 2, 0) : first]),
+            any(text[0].isdigit() for text in units.texts[last : last + 2]),
+            sum(text[0].isupper() for text in units.texts[max(first - 4, 0) : first] + units.texts[last : last + 4]),
+            min(self._lines[line] - self._lines[line - 1], 30),
+            first,
+            last,
             *self._document,
         )
+
+    def _follows_abbreviation(self, at: int) -> bool:
+        return at > 1 and self._units.texts[at - 1] == "." and self._units.texts[at - 2] in self._abbreviations
 
     def _scraps_around(self, first: int, last: int) -> tuple[int, int]:
         """How many characters away the nearest other scraps are: those of the next column come a line apart."""
@@ -211,77 +226,3 @@ class _Describer:
         if not reading:
             return pairs[before, after]
         return pairs[before, reading[0].word.form] + pairs[reading[-1].word.form, after]
-
-    def _describe(self, text: str, reading: Reading, is_old: bool) -> tuple[float, ...]:
-        if not reading:
-            return *[0.0] * (len(_OF_A_TEXT) - 2), _mark_class(text), 0
-        scorer, profile = self._scorer, self._profile
-        words = [token.word for token in reading if token.word.shape != CASELESS] or [reading[0].word]
-        rarest = min(words, key=scorer.frequency)
-        form = rarest.form
-        times, trusted = profile.read[form], profile.trusted.get(form, 0.0)
-        if is_old and times:
-            trusted -= trusted / times
-        named = rarest.form in scorer.users.probabilities and not rarest.listed
-        return (
-            len(text),
-            len(words),
-            cost_alone(reading),
-            _log(scorer.frequency(rarest)),
-            _log(rarest.typical),
-            _log(rarest.frequencies[-1] if rarest.frequencies else 0.0),
-            rarest.valid or named,
-            min(rarest.documents, 10),
-            _log(rarest.formed),
-            sum(scorer.lexicon.character_log(word.text) for word in words) / sum(len(word.text) + 1 for word in words),
-            max(word.shape for word in words),
-            rarest.capitals,
-            times + _NAMED_BY_USER * named,
-            trusted + _NAMED_BY_USER * named,
-            sum(not character.isalnum() and character != " " for character in text),
-            sum(map(str.isdigit, text)),
-            _mark_class(text),
-            min(len(word.text) for word in words),
-        )
-
-    def _pair(self, read: str, text: str, old: Reading, new: Reading) -> tuple[float, ...]:
-        profile = self._profile
-        if len(old) > 1 and len(new) > 1:  # the parts that stay say nothing
-            same = {token.word.text for token in old} & {token.word.text for token in new}
-            old, new = (tuple(token for token in side if token.word.text not in same) or side for side in (old, new))
-        of_old, of_new = self._describe(read, old, True), self._describe(text, new, False)
-        gain = {name: b - a for name, a, b in zip(_OF_A_TEXT, of_old, of_new, strict=True)}
-        distance = Levenshtein.distance(read, text)
-        confusions = profile.confusions_in(read, text)
-        supports = [profile.support(confusion, read, text) for confusion in confusions]
-        printed = [profile.times_read(confusion[0]) for confusion in confusions]
-        meant, right = self._misreads.meant.get(read, {}), self._misreads.right.get(read, 0.0)
-        misread = sum(meant.values())
-        return (
-            *of_old,
-            *of_new,
-            distance,
-            distance / max(len(read), len(text)),
-            gain["length"],
-            read.lower() == text.lower(),
-            not (read + text).isascii() and without_accents(read) == without_accents(text),
-            list(filter(str.isalnum, read)) == list(filter(str.isalnum, text)),
-            bool(text) and " " not in read + text and self._evidence.spelling.respells(read, text),
-            read[:1] == text[:1],
-            read[-1:] == text[-1:],
-            -gain["prior"],
-            gain["frequency"],
-            gain["characters"],
-            math.log((of_new[_OF_A_TEXT.index("trusted")] + 0.3) / (of_old[_OF_A_TEXT.index("trusted")] + 0.3)),
-            min(supports),
-            max(supports),
-            min(support / (times + 20) for support, times in zip(supports, printed, strict=True)),
-            min(printed) / len(self._units.text),
-            profile.surprise(read, text),
-            len(changed_part(read, text)),
-            meant.get(text, 0.0),
-            right,
-            meant.get(text, 0.0) / (right + misread + 1),
-            (misread + 0.1) / (right + misread + 1),
-            _shifts_vowels(read, text),
-        )

@@ -45,7 +45,7 @@ def share_unknown(scorer: Scorer) -> float:
         word = scorer.lexicon.word(text)
         if word.shape != CASELESS and (not text[0].isupper() or word.shape == MIXED):
             words += count
-            unknown += count * (not word.listed and not scorer.lexicon.accepts(text))
+            unknown += count * (not (word.listed or scorer.lexicon.accepts(text) or scorer.respelled(word).listed))
     return (unknown + _USUAL_WORDS * _USUAL_NOISE * 3) / (words + _USUAL_WORDS)
 
 
@@ -136,8 +136,8 @@ class Profile:
     def _count_forms(self, lattice: Lattice) -> tuple[Counter[str], dict[str, float]]:
         """How often each form was read, also as part of a word, and how many of those readings seem right."""
         kept: dict[str, float] = defaultdict(float)
-        for text, share in zip(self._units.texts, lattice.kept, strict=True):
-            kept[text] += share
+        for text, share, frozen in zip(self._units.texts, lattice.kept, self._units.frozen, strict=True):
+            kept[text] += 0.0 if frozen else share  # what may not change was never judged
         read: Counter[str] = Counter()
         trusted: dict[str, float] = defaultdict(float)
         for text, count in self._scorer.counts.items():
@@ -228,8 +228,7 @@ class Profile:
         """Of two variants in the document, whether it is likelier that all were `text` than that all were `read`."""
 
         def all_were(printed: str, misread: str) -> float:
-            word = self._scorer.lexicon.word(printed)
-            prior = -math.log(self._scorer.frequency(word) * max(word.shares) + word.novel + 1e-280)
+            prior = self._scorer.prior_elsewhere(printed)
             cost, confusions = self.channel.price(misread, printed)
             return prior + self.read[misread.lower()] * max(cost + confusions * surcharge_at(self.noise), 0.5)
 

@@ -12,8 +12,32 @@ _OPENERS, _CLOSERS = frozenset('„“‘"«»([') | {",,"}, frozenset("”“�
 # An apostrophe needs no partner, and old print repeats its opening quotes on each line.
 _BRACKETS = frozenset("()[]")
 _JUDGED = _BRACKETS | frozenset("«»")
-_WITHIN = 60
+_PARTNERS = {"(": ")", "[": "]"} | dict.fromkeys('„“"«»', '“”"«»')
+_SINGLE = frozenset("'‘`")
+_WITHIN, _PARTNER_WITHIN, _SINGLE_WITHIN = 60, 40, 14
 _ALONE_COST, _MOST_COST = 3.0, 6.0
+
+
+def has_partner(units: Units, at: int) -> bool:
+    """Whether a quote or bracket is closed nearby, or closes one."""
+    texts, gaps = units.texts, units.gaps
+    mark = texts[at]
+    if mark in _SINGLE:  # as specks these are so common that both must stand just as quotes do
+
+        def opens(place: int) -> bool:
+            return texts[place] in _SINGLE and gaps[place] != ATTACHED == gaps[place + 1]
+
+        def closes(place: int) -> bool:
+            is_last = gaps[place + 1] != ATTACHED or not units.is_word[place + 1]
+            return texts[place] == "'" and gaps[place] == ATTACHED and is_last
+
+        if opens(at):
+            return any(map(closes, range(at + 2, min(at + _SINGLE_WITHIN, len(units)))))
+        return closes(at) and any(map(opens, range(max(at - _SINGLE_WITHIN, 0), at - 1)))
+    closers = _PARTNERS.get(mark, "") if gaps[at] != ATTACHED else ""
+    openers = {opener for opener, closing in _PARTNERS.items() if mark in closing}
+    after, before = texts[at + 1 : at + _PARTNER_WITHIN], texts[max(at - _PARTNER_WITHIN, 0) : at]
+    return not (set(closers).isdisjoint(after) and openers.isdisjoint(before))
 
 
 def lone_mark_costs(units: Units) -> dict[int, float]:
@@ -25,10 +49,10 @@ def lone_mark_costs(units: Units) -> dict[int, float]:
 
     def is_alone(at: int) -> bool:
         if gaps[at] == ATTACHED:
-            return units.is_word[at - 1] and not has_partner(opening, at, at - _WITHIN, at)
-        return gaps[at + 1] == ATTACHED and not has_partner(closing, at, at + 1, at + _WITHIN)
+            return units.is_word[at - 1] and not is_paired(opening, at, at - _WITHIN, at)
+        return gaps[at + 1] == ATTACHED and not is_paired(closing, at, at + 1, at + _WITHIN)
 
-    def has_partner(others: list[int], at: int, first: int, last: int) -> bool:
+    def is_paired(others: list[int], at: int, first: int, last: int) -> bool:
         near = others[bisect_left(others, first) : bisect_left(others, last)]
         return any(
             (texts[other] in _BRACKETS) == (texts[at] in _BRACKETS) and texts[other] != texts[at] for other in near

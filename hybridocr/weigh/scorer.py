@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import mul
 from typing import Any
 
@@ -28,7 +28,9 @@ _DOCUMENT_SHARE, _DOCUMENT_PADDING = 0.12, 300
 _EVERY_SOURCE, _WEB_AT_LEAST = 0.02, 0.12
 _WITHOUT_CONTEXT = 0.03
 _HYPHEN_COST, _APOSTROPHE_COST, _INNER_MARK_COST = 4.5, 1.0, 5.0
-_IDLE_MODEL = 0.12
+# The first word model is the largest, and so knows more than its genre's share suggests.
+_IDLE_MODEL, _FIRST_MODEL = 0.15, 0.1
+_RESPELLED = 0.5
 
 
 class Token:
@@ -58,7 +60,7 @@ class Scorer:
         self.lexicon = model.lexicon
         self.users = users
         self.word_formation = word_formation
-        self._conventions: Sequence[tuple[str, str]] = ()
+        self._modern: Callable[[str], str] | None = None
         self.weights = _source_weights(
             [(self.lexicon.word(text), n) for text, n in counts.items()], self.lexicon.sources
         )
@@ -68,7 +70,7 @@ class Scorer:
         ):
             weight = sum(self.weights[model.manifest.sources.index(source)] for source in sources)
             if weight > _IDLE_MODEL or not self._models:
-                self._models.append((word_model, weight + 0.05))
+                self._models.append((word_model, weight + 0.05 + _FIRST_MODEL * (not self._models)))
         self.start: Context = (EITHER, *(word_model.no_context for word_model, _ in self._models))
         self.counts = counts
         self.lone_marks = lone_mark_costs(units)
@@ -84,10 +86,13 @@ class Scorer:
     def has_context(self) -> bool:
         return bool(self._models)
 
-    def adopt(self, conventions: Sequence[tuple[str, str]]) -> None:
-        """Take a word in one of these old spellings to be as likely as in the new one."""
-        self._conventions = conventions
+    def adopt(self, modern: Callable[[str], str]) -> None:
+        """Take a word in the document's old spelling to be about as likely as in the new one."""
+        self._modern = modern
         self._readings = {}
+
+    def respelled(self, word: Word) -> Word:
+        return self.lexicon.word(self._modern(word.text)) if self._modern else word
 
     def learn(self, trusted: Mapping[str, float], read: Counter[str]) -> None:
         """Take in how often each form was read in this document, and how many of those readings seem right."""
@@ -121,6 +126,11 @@ class Scorer:
 
     def prior(self, text: str) -> float:
         return cost_alone(self.reading(text))
+
+    def prior_elsewhere(self, text: str) -> float:
+        """A word's cost without what this document's own use of it adds."""
+        word = self.lexicon.word(text)
+        return _costs(word, self.frequency(word), 0.0)[EITHER]
 
     def original(self, text: str) -> Reading:
         """The reading of a unit as it stands. It is no evidence for itself."""
@@ -175,23 +185,20 @@ class Scorer:
     def _token(self, text: str, extra: float, is_original: bool) -> Token:
         word = self.lexicon.word(text)
         frequency = self.frequency(word)
-        for old, new in self._conventions:
-            if old in text:
-                frequency = max(frequency, self.frequency(self.lexicon.word(text.replace(old, new))))
+        modern = self.respelled(word) if self._modern else word
+        if modern is not word:
+            frequency = max(frequency, _RESPELLED * self.frequency(modern))
         if trusted := self._trusted.get(word.form):
             own = trusted / max(self._form_counts[word.form], 1) if is_original else 0.0
             frequency += self.per_occurrence * (trusted - own)
-        inside, start = word.shares
-        inside = extra - math.log(inside * frequency + word.novel + 1e-280)
-        start = extra - math.log(start * frequency + word.novel * (0.1 if word.shape == LOWER else 2.0) + 1e-280)
         if word.shape != CASELESS or is_word(text):
             position = INSIDE
         else:
             position = START if text in SENTENCE_ENDS else INSIDE if text in ",;" else EITHER
         queries = self._asked.get(word)
         if queries is None:
-            queries = self._asked[word] = self._queries(word)
-        return Token(word, (inside, start, (inside if inside < start else start) + 0.3), position, queries)
+            queries = self._asked[word] = self._queries(word if word.listed else modern)
+        return Token(word, _costs(word, frequency, extra), position, queries)
 
     def _queries(self, word: Word) -> Queries:
         if len(self._models) == 1:
@@ -204,6 +211,13 @@ class Scorer:
             found.append((model.score, token, own * weight / frequency))
             total += own * weight
         return tuple([(score, token, weight / total) for score, token, weight in found])
+
+
+def _costs(word: Word, frequency: float, extra: float) -> tuple[float, float, float]:
+    inside, start = word.shares
+    inside = extra - math.log(inside * frequency + word.novel + 1e-280)
+    start = extra - math.log(start * frequency + word.novel * (0.1 if word.shape == LOWER else 2.0) + 1e-280)
+    return inside, start, (inside if inside < start else start) + 0.3
 
 
 def _source_weights(words: Sequence[tuple[Word, int]], sources: int) -> list[float]:

@@ -9,7 +9,9 @@ from collections import Counter
 from rapidfuzz.distance import OSA
 
 from hybridocr.model.lexicon.lexicon import Lexicon
+from hybridocr.model.lexicon.variants import Variants
 from hybridocr.text.tokens import without_accents
+from hybridocr.weigh.conventions import Conventions
 
 _FEWEST_NEW, _MIXED_SHARE, _FEWEST_OLD = 2, 0.2, 3
 # Any of these is easily read as another, which may look like a swap.
@@ -17,7 +19,8 @@ _NARROW = "ilIjt1 "
 
 
 class Spelling:
-    def __init__(self, lexicon: Lexicon, counts: Counter[str], *, guards: bool) -> None:
+    def __init__(self, lexicon: Lexicon, counts: Counter[str], variants: Variants, *, guards: bool) -> None:
+        self.learned = Conventions(lexicon, variants, counts)
         self._lexicon = lexicon
         self._guards = guards
         self._styled: dict[tuple[str, str], str | None] = {}
@@ -43,6 +46,14 @@ class Spelling:
             self._styled[key] = self._style(read, guess) if self._guards and guess else guess
         return self._styled[key]
 
+    def modern(self, text: str) -> str:
+        """The word as it would be without the document's conventions."""
+        for old, new in self.conventions:
+            if old in text and self._is_old(text, old, new):
+                text = text.replace(old, new)
+        form = text.lower()
+        return text if (modern := self.learned.modern(form)) == form else modern
+
     def respells(self, read: str, guess: str) -> bool:
         old, new = self._lexicon.word(read), self._lexicon.word(guess)
         return old.key == new.key and old.form != new.form
@@ -62,6 +73,7 @@ class Spelling:
         return all(len(part) > 2 and self._lexicon.word(part).accepted for part in read.split("-"))
 
     def _style(self, read: str, guess: str) -> str | None:
+        guess = self.learned.kept(read, guess)
         for old, new in self.conventions:
             if old in read or ((old, new) in self._habits and new not in read):
                 guess = guess.replace(new, old)

@@ -1,0 +1,162 @@
+"""Weighs what other sources say, by how each has done on this document. No truth is needed for that.
+
+A source that undoes misreads agrees with the repairs that the gate is sure of, and leaves sound words alone. One that
+rewrites, modernises or misreads does not. No feature names a source or a language.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from hybridocr.gate.survey import SURVEYED
+from hybridocr.text.candidates import Candidate
+from hybridocr.text.second_reading import Testimony
+from hybridocr.text.tokens import lookup_form
+from hybridocr.weigh.changes import MARK_IN_WORD
+from hybridocr.weigh.evidence import Evidence
+
+_RECORD = (
+    "finds", "overlooks", "sure_repairs", "plausible", "implausible", "change_rate", "rewrites", "spoils",
+    "leaves_unknown", "mark_rate", "far_share",
+)  # fmt: skip
+_HERE = ("kind_rate", "kind_plausible", "nearby_rewrites", "nearby_unread", "habit")
+WITNESSED = (
+    *SURVEYED, "right_alone", "harm_alone", "sources", "backers", "loose_backers", "keepers", "dissenters", "attested",
+    *(f"backer_{name}" for name in (*_RECORD, *_HERE)), *(f"doubter_{name}" for name in _RECORD), "doubter_dissents",
+)  # fmt: skip
+# What a source says of a candidate.
+_SILENT, _KEEPS, _DISSENTS, _BACKS_LOOSELY, _BACKS = range(5)
+_SURE, _PLAUSIBLE, _IMPLAUSIBLE, _NEARBY, _FAR = 0.8, 0.3, 0.01, 15, 0.5
+_ABSENT = -1.0
+
+
+def witnessed(
+    evidence: Evidence, candidates: Sequence[Candidate], rows: np.ndarray, right: np.ndarray, harm: np.ndarray
+) -> tuple[np.ndarray, list[str | None]]:
+    """The rows of SURVEYED extended to WITNESSED, given the gate's own log odds. Also each candidate's best backer."""
+    column = dict(zip(SURVEYED, rows.T, strict=True))
+    sources = [_Source(evidence, each, candidates, column, 1 / (1 + np.exp(-right))) for each in evidence.testimonies]
+    sources.sort(key=lambda source: source.standing)
+    stances = np.array([source.stances for source in sources])
+    backer, doubter = (np.full((len(rows), size), _ABSENT) for size in (len(_RECORD + _HERE), len(_RECORD) + 1))
+    names: list[str | None] = [None] * len(rows)
+    for source in sources:  # the best comes last
+        backs, doubts = source.stances >= _BACKS_LOOSELY, np.isin(source.stances, (_KEEPS, _DISSENTS))
+        backer[backs, : len(_RECORD)], backer[backs, len(_RECORD) :] = source.record, source.here[backs]
+        doubter[doubts, :-1], doubter[doubts, -1] = source.record, source.stances[doubts] == _DISSENTS
+        for at in np.flatnonzero(backs).tolist():
+            names[at] = source.name
+    counts = [(stances == stance).sum(axis=0) for stance in (_BACKS, _BACKS_LOOSELY, _KEEPS, _DISSENTS)]
+    attested = [(each.first, each.last, each.text) in evidence.attested for each in candidates]
+    more = right, harm, sum(counts), *counts, attested, backer, doubter
+    return np.column_stack([rows, *more]).astype(np.float32), names
+
+
+def _letters(text: str) -> str:
+    return " ".join("".join(c if c.isalnum() else " " for c in text.lower().replace("-", "")).split())
+
+
+class _Source:
+    def __init__(
+        self,
+        evidence: Evidence,
+        testimony: Testimony,
+        candidates: Sequence[Candidate],
+        column: dict[str, np.ndarray],
+        right: np.ndarray,
+    ) -> None:
+        self.name, self._testimony, self._units = testimony.name, testimony, evidence.units
+        units, lexicon = evidence.units, evidence.scorer.lexicon
+        self._changes = {change.first: change for change in testimony.changes}
+        self._changed = changed = np.zeros(len(units), bool)
+        for first, last, _ in testimony.changes:
+            changed[first:last] = True
+        self._styled = evidence.spelling.styled
+        self.stances = stances = np.array(list(map(self._stance, candidates)), int)
+
+        first, last, kind = (column[name].astype(int) for name in ("_first", "_last", "kind"))
+        of_words = (column["only_marks"] == 0) | (column["spaces_change"] != 0)
+        backs, is_sure = stances >= _BACKS_LOOSELY, (right > _SURE) & of_words & (stances != _SILENT)
+        suspect = np.zeros(len(units), bool)
+        for at in np.flatnonzero(right > 5 * _IMPLAUSIBLE).tolist():
+            suspect[first[at] : last[at]] = True
+        is_word, is_known = np.array(units.is_word), units.where(lexicon.accepts)
+        words, marks = testimony.read & is_word, testimony.read & ~is_word
+        sound = words & is_known & ~suspect
+        said = [(units.joined(first, last), text) for first, last, text in testimony.changes]
+        reworded = np.zeros(len(units), bool)
+        spoiled = 0
+        for (start, end, _), (read, text) in zip(testimony.changes, said, strict=True):
+            if _letters(read) != _letters(text):
+                reworded[start:end] = True
+                spoiled += not all(map(lexicon.accepts, _letters(text).split())) and is_known[start:end].all()
+        own = (stances == _BACKS) & of_words
+
+        def share(part: np.ndarray, whole: np.ndarray, usual: float, padding: float) -> float:
+            return ((part & whole).sum() + usual * padding) / (whole.sum() + padding)
+
+        self.record = (
+            share(backs, is_sure, 0.5, 1),
+            share(stances == _KEEPS, is_sure, 0.3, 1),
+            is_sure.sum(),
+            share(right > _PLAUSIBLE, own, 0.4, 1),
+            share(right < _IMPLAUSIBLE, own, 0.3, 1),
+            share(reworded, words, 0.05, 5),
+            share(reworded, sound, 0.01, 20),
+            (spoiled + 0.1) / (words.sum() + 20),
+            share(~changed, words & ~is_known, 0.5, 2),
+            (len(said) - reworded[[change.first for change in testimony.changes]].sum() + 0.3) / (marks.sum() + 5),
+            share(column["relative_distance"] > _FAR, own, 0.2, 2),
+        )
+        self.standing = self.record[0] * self.record[3]
+
+        def nearby(values: np.ndarray) -> np.ndarray:
+            sums = np.append(0, np.cumsum(values))
+            around = sums[np.minimum(last + _NEARBY, len(units))] - sums[np.maximum(first - _NEARBY, 0)]
+            return around - sums[last] + sums[first]
+
+        exact = stances == _BACKS
+        others, plausible = (np.bincount(kind, each, MARK_IN_WORD + 1)[kind] - each for each in (exact, exact * right))
+        times = Counter(said)
+        habits = [(max(times[each.read, each.text] - 1, 0)) / max(units.counts[each.read], 1) for each in candidates]
+        self.here = np.column_stack(
+            [
+                others / (words.sum() + 20),
+                (plausible + 0.2) / (others + 1),
+                nearby(reworded & sound),
+                nearby(~testimony.read),
+                habits,
+            ]
+        )
+
+    def _stance(self, candidate: Candidate) -> int:
+        first, last = candidate.first, candidate.last
+        if not self._testimony.read[first:last].all():
+            return _SILENT
+        if not self._changed[first:last].any():
+            return _KEEPS
+        units, said, at = self._units, "", first
+        while at < last:
+            change = self._changes.get(at)
+            if not change and self._changed[at]:  # inside a change that began earlier
+                return _DISSENTS
+            said += " " * bool(at > first and units.gaps[at]) + (change.text if change else units.texts[at])
+            at = change.last if change else at + 1
+        said = " ".join(said.split())
+        if at == last and candidate.text in (said, self._styled(candidate.read, said)):
+            return _BACKS
+        ours = _letters(candidate.text + (" " * bool(units.gaps[last]) + units.joined(last, at) if at > last else ""))
+        if _letters(candidate.text) != _letters(candidate.read):
+            return (
+                _BACKS_LOOSELY
+                if ours == _letters(said)
+                else _KEEPS
+                if _letters(said) == _letters(candidate.read)
+                else _DISSENTS
+            )
+        return (
+            _BACKS_LOOSELY
+            if said and candidate.text and lookup_form(said) == lookup_form(candidate.text)
+            else _DISSENTS
+        )
