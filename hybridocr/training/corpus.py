@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import regex
@@ -13,11 +14,10 @@ from hybridocr.model.lexicon.language import Language
 from hybridocr.model.lexicon.lexicon import CASELESS, TITLE, UPPER, shape_of
 from hybridocr.model.ngram.words import MARK, NAME, RARE, word_class
 from hybridocr.model.smt.phrase_table import token_of
-from hybridocr.text.tokens import TOKEN, is_word, lookup_form, plain, split_parts
+from hybridocr.text.tokens import TOKEN, is_word, lookup_form, running_text, split_parts
 from hybridocr.training.kneser_ney import RESERVED, estimate_arpa, largest_vocabulary
 
 WORD_ORDER, CHARACTER_ORDER = 3, 6
-_BROKEN_WORD = regex.compile(r"(?<=\p{L})(?:-?[¬\u00ad]\s*|[-⸗]\s+(?=\p{Ll}))")
 # A capital at a line's start says nothing of the word: it may be verse. This token marks the place, and is dropped.
 _LINE_START, _BEFORE_CAPITAL = "\x01", regex.compile(r"\n(?=\p{Lu})")
 _JOINED_WORD = regex.compile(r"\p{L}+(?:['-]\p{L}+)+")
@@ -28,17 +28,23 @@ _MOST_WORD_TYPES = 130_000
 _MOST_SPELLINGS = 350_000
 
 
-def running_text(text: str) -> str:
-    return _BROKEN_WORD.sub("", plain(text))
+class Genre(NamedTuple):
+    """Sources, by number, that share a word model of up to so many n-grams."""
+
+    sources: Sequence[int]
+    most_ngrams: int
+
+
+class WordStatistics(NamedTuple):
+    sources: Sequence[int]
+    arpa: str
+    unigrams: dict[str, int]  # the true counts of the model's tokens
 
 
 @dataclass
 class Statistics:
-    """`counts` has one table for each source. `unigrams` are the true counts of the word model's tokens."""
-
-    counts: list[dict[str, Count]]
-    word_arpa: str
-    unigrams: dict[str, int]
+    counts: list[dict[str, Count]]  # for each source
+    words: list[WordStatistics]  # for each genre
     character_arpa: str
 
 
@@ -98,7 +104,7 @@ class Corpus:
         return drawn, {surfaces[token].lower() for token in merged(itertools.compress(encoded, drawn)).tolist()}
 
     def statistics(
-        self, language: Language, sources: int, most_ngrams: int, *, unseen: set[str], shared_only: bool = False
+        self, language: Language, genres: Sequence[Genre], *, unseen: set[str], shared_only: bool = False
     ) -> Statistics:
         """A word in `unseen` is forgotten if only one document has it; with `shared_only`, any word is."""
         self._split_joined_words()
@@ -108,7 +114,7 @@ class Corpus:
         form_of = np.array([numbers[lookup_form(surface)] for surface in surfaces], int)
         forms = list(numbers)
         continues = np.array([is_word(surface[-1]) or surface in ",;" for surface in surfaces], bool)
-        table = np.zeros((sources, len(forms), 4), np.int32)
+        table = np.zeros((sum(len(genre.sources) for genre in genres), len(forms), 4), np.int32)
         used = np.zeros(len(surfaces), np.int64)
         for source, tokens in self.documents:
             inside = tokens[1:][continues[tokens[:-1]]]
@@ -126,19 +132,20 @@ class Corpus:
             {forms[form]: Count(*rows[form].tolist()) for form in np.flatnonzero(kept & (rows[:, 0] > 0)).tolist()}
             for rows in table
         ]
-        vocabulary, token_of_surface = self._word_tokens(language, forms, table.sum(axis=0), kept, form_of, shapes)
-        streams = [stream[stream >= 0] for stream in (token_of_surface[tokens] for _, tokens in self.documents)]
-        frequencies = sum(
-            (np.bincount(stream, minlength=len(vocabulary)) for stream in streams), np.zeros(len(vocabulary), int)
-        )
+        words = []
+        for sources, most in genres:
+            texts = [tokens for source, tokens in self.documents if source in sources]
+            totals = table[list(sources)].sum(axis=0)
+            vocabulary, token_of_surface = _word_tokens(language, forms, totals, kept, form_of, shapes, len(texts))
+            streams = [stream[stream >= 0] for stream in (token_of_surface[tokens] for tokens in texts)]
+            frequencies = np.bincount(np.concatenate([np.zeros(0, np.int32), *streams]), minlength=len(vocabulary))
+            arpa = estimate_arpa(streams, vocabulary, WORD_ORDER, most, repeated_only=shared_only)
+            unigrams = {token: count for token, count in zip(vocabulary, frequencies.tolist(), strict=True) if count}
+            words.append(WordStatistics(sources, arpa, unigrams))
         spellings = np.flatnonzero(kept[form_of] & (used > 0) & (shapes <= TITLE))
         spellings = spellings[np.argsort(-used[spellings], kind="stable")][:_MOST_SPELLINGS]
-        return Statistics(
-            counts,
-            estimate_arpa(streams, vocabulary, WORD_ORDER, most_ngrams, repeated_only=shared_only),
-            {token: count for token, count in zip(vocabulary, frequencies.tolist(), strict=True) if count},
-            character_arpa([surfaces[surface] for surface in spellings.tolist()], most_ngrams // 8),
-        )
+        most = sum(genre.most_ngrams for genre in genres) // 9
+        return Statistics(counts, words, character_arpa([surfaces[surface] for surface in spellings.tolist()], most))
 
     def _split_joined_words(self) -> None:
         """A common word with a hyphen or apostrophe stays whole. Others become their parts, as in the cascade."""
@@ -166,32 +173,33 @@ class Corpus:
                 flat[np.repeat(ends[tokens] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())],
             )
 
-    def _word_tokens(
-        self,
-        language: Language,
-        forms: list[str],
-        totals: np.ndarray,
-        kept: np.ndarray,
-        form_of: np.ndarray,
-        shapes: np.ndarray,
-    ) -> tuple[list[str], np.ndarray]:
-        """The word model's vocabulary, and each surface's place in it: its spelling-neutral form, or else its class."""
-        numbers: dict[str, int] = defaultdict(itertools.count().__next__)
-        key_of = np.array([numbers[key] for key in language.neutral("\n".join(forms)).split("\n")][: len(forms)], int)
-        keys = list(numbers)
-        total, spread, inside, capitalised = (np.bincount(key_of, column * kept, len(keys)) for column in totals.T)
-        # A novel's hero is frequent, but teaches only where names stand.
-        texts_needed = np.where(capitalised > 0.9 * inside, 3, 2) if len(self.documents) > 20 else 1
-        chosen = np.flatnonzero((total >= (3 if total.sum() > 1e6 else 2)) & (spread >= texts_needed))
-        chosen = np.sort(chosen[np.argsort(-total[chosen], kind="stable")][:_MOST_WORD_TYPES])
-        vocabulary = [*RESERVED, NAME, RARE, MARK, *(keys[key] for key in chosen.tolist())]
-        place = {token: number for number, token in enumerate(vocabulary)}
-        is_name = (shapes >= TITLE) & (shapes != CASELESS) & ((totals[:, 3] + 0.5) / (totals[:, 2] + 1) >= 0.3)[form_of]
-        tokens = [
-            -1 if forms[form] == _LINE_START else place.get(keys[key_of[form]]) or place[word_class(forms[form], name)]
-            for form, name in zip(form_of.tolist(), is_name.tolist(), strict=True)
-        ]
-        return vocabulary, np.array(tokens, np.int32)
+
+def _word_tokens(
+    language: Language,
+    forms: list[str],
+    totals: np.ndarray,
+    kept: np.ndarray,
+    form_of: np.ndarray,
+    shapes: np.ndarray,
+    texts: int,
+) -> tuple[list[str], np.ndarray]:
+    """The word model's vocabulary, and each surface's place in it: its spelling-neutral form, or else its class."""
+    numbers: dict[str, int] = defaultdict(itertools.count().__next__)
+    key_of = np.array([numbers[key] for key in language.neutral("\n".join(forms)).split("\n")][: len(forms)], int)
+    keys = list(numbers)
+    total, spread, inside, capitalised = (np.bincount(key_of, column * kept, len(keys)) for column in totals.T)
+    # A novel's hero is frequent, but teaches only where names stand.
+    texts_needed = np.where(capitalised > 0.9 * inside, 3, 2) if texts > 20 else 1
+    chosen = np.flatnonzero((total >= (3 if total.sum() > 1e6 else 2)) & (spread >= texts_needed))
+    chosen = np.sort(chosen[np.argsort(-total[chosen], kind="stable")][:_MOST_WORD_TYPES])
+    vocabulary = [*RESERVED, NAME, RARE, MARK, *(keys[key] for key in chosen.tolist())]
+    place = {token: number for number, token in enumerate(vocabulary)}
+    is_name = (shapes >= TITLE) & (shapes != CASELESS) & ((totals[:, 3] + 0.5) / (totals[:, 2] + 1) >= 0.3)[form_of]
+    tokens = [
+        -1 if forms[form] == _LINE_START else place.get(keys[key_of[form]]) or place[word_class(forms[form], name)]
+        for form, name in zip(form_of.tolist(), is_name.tolist(), strict=True)
+    ]
+    return vocabulary, np.array(tokens, np.int32)
 
 
 def character_arpa(words: Sequence[str], most: int) -> str:

@@ -1,14 +1,15 @@
-"""Makes up a dialect, to show the gate that odd words which follow a sound law were printed so."""
+"""Makes up a dialect or a spelling, to show the gate that odd words which follow a law were printed so."""
 
 import random
 import re
 from functools import cache
 
+from hybridocr.model.lexicon.variants import Variants
 from hybridocr.text.tokens import VOWEL_GROUP
 
 _WORD, _SENTENCE = re.compile(r"[^\W\d_]+"), re.compile(r"[^.!?]+")
 _VOWELS = "aeiou"
-_MOST_LAWS, _CLIPPING_SHARE, _QUOTED_SHARE = 4, 0.4, 0.5
+_MOST_LAWS, _MOST_HABITS, _CLIPPING_SHARE, _QUOTED_SHARE = 4, 12, 0.4, 0.5
 
 
 def in_dialect(text: str, choose: random.Random) -> str:
@@ -39,6 +40,25 @@ def in_dialect(text: str, choose: random.Random) -> str:
         ),
         text,
     )
+
+
+def in_other_spelling(text: str, variants: Variants, choose: random.Random) -> str:
+    """With some of old print's habits, in a mixture that no source of the model has."""
+    rewrites = choose.choices(
+        list(variants), [rate**2 for rate in variants.values()], k=choose.randint(1, _MOST_HABITS)
+    )
+    reach = choose.uniform(0.5, 1.3)
+
+    @cache
+    def spelled(word: str) -> str:
+        padded = f"^{word}$"
+        for rewrite in rewrites:
+            # To add a letter wherever it could stand would leave no word whole.
+            if choose.random() < reach / (1 if rewrite.new else 4):
+                padded = re.sub(rewrite.pattern(rewrite.new), rewrite.old, padded)
+        return padded[1:-1]
+
+    return _WORD.sub(lambda word: spelled(word[0]), text)
 
 
 def _shifted(group: str, choose: random.Random) -> str:

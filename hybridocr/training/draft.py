@@ -13,6 +13,7 @@ from hybridocr.model.folder import (
     MANIFEST,
     MISREAD_WORDS,
     MOSES_INI,
+    SCOUT,
     Manifest,
     Model,
     ModelPaths,
@@ -63,17 +64,18 @@ class Draft:
         )
 
     def add_text(self, statistics: Statistics, names: Sequence[str]) -> None:
-        """The word counts of some sources, and a word and a character model of them together."""
-        number = len(self.manifest.word_models) + 1
+        """The word counts of some sources, a word model of each genre among them, and a character model of all."""
         sources = [f"{len(self.manifest.sources) + at}-{name}.tsv.bz2" for at, name in enumerate(names, 1)]
         for source, counts in zip(sources, statistics.counts, strict=True):
             write_counts(self.paths.lexicon(source), counts)
-        words, characters = self.paths.lm(f"words-{number}.arpa.bz2"), self.paths.lm(f"characters-{number}.arpa.gz")
-        write_packed(words, statistics.word_arpa)
-        write_packed(unigrams_path(words), "".join(f"{token}\t{n}\n" for token, n in statistics.unigrams.items()))
-        write_packed(characters, statistics.character_arpa)
         self.manifest.sources += sources
-        self.manifest.word_models[words.name] = sources
+        for genre in statistics.words:
+            words = self.paths.lm(f"words-{len(self.manifest.word_models) + 1}.arpa.bz2")
+            write_packed(words, genre.arpa)
+            write_packed(unigrams_path(words), "".join(f"{token}\t{n}\n" for token, n in genre.unigrams.items()))
+            self.manifest.word_models[words.name] = [sources[at] for at in genre.sources]
+        characters = self.paths.lm(f"characters-{len(self.config.language_models) + 1}.arpa.gz")
+        write_packed(characters, statistics.character_arpa)
         earlier = self.config.language_weights
         total = sum(earlier) or 0.5
         weights = (
@@ -96,7 +98,7 @@ class Draft:
             )
 
     def use_gates(self, source: ModelPaths) -> None:
-        for name in GATES:
+        for name in SCOUT, *GATES:
             shutil.copyfile(source.config(name), self.paths.config(name))
 
     def save(self) -> Model:

@@ -1,23 +1,29 @@
 """Which of a document's candidates are right, and which would do harm."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.evaluation.conventions import WORD, fold
+from hybridocr.evaluation.conventions import WORD, WORD_OR_MARK, fold
+from hybridocr.evaluation.counts import differences, missed
 from hybridocr.text.candidates import Candidate
+from hybridocr.text.tokens import plain, running_text
 from hybridocr.text.units import Units
-from hybridocr.training.corpus import running_text
-from hybridocr.training.pairs import project
+from hybridocr.training.pairs import project, without_habits
 
 UNKNOWN, NEITHER, RIGHT, HARMFUL = range(-1, 3)
 _AROUND = 2
+_SPACE = re.compile(r"\s+")
 
 
 def label(units: Units, candidates: Sequence[Candidate], truth: str) -> np.ndarray:
-    pieces = [" " * bool(gap) + text for gap, text in zip(units.gaps, units.texts, strict=False)]
+    gaps = [_SPACE.sub(" ", plain(units.text[a:b])) for a, b in zip([0, *units.ends], units.starts, strict=False)]
+    pieces = [gap + text for gap, text in zip(gaps, units.texts, strict=True)]
     ocr, starts = "".join(pieces), [0, *accumulate(map(len, pieces))]
     truth = " " + " ".join(running_text(truth).split())
     offsets = project(ocr, truth)[0].tolist()
@@ -30,18 +36,28 @@ def label(units: Units, candidates: Sequence[Candidate], truth: str) -> np.ndarr
         while end < len(truth) and truth[end - 1 : end + 1].isalnum():
             end += 1
         before, after = (
-            ocr[low : starts[candidate.first]] + " " * bool(units.gaps[candidate.first]),
+            ocr[low : starts[candidate.first]] + gaps[candidate.first],
             ocr[starts[candidate.last] : high],
         )
-        labels[number] = _compare(fold(ocr[low:high]), fold(before + candidate.text + after), fold(truth[start:end]))
+        labels[number] = _compare(*map(_folded, (ocr[low:high], before + candidate.text + after, truth[start:end])))
     return labels
 
 
+@lru_cache(16)
+def _folded(text: str) -> str:
+    return fold(without_habits(text))
+
+
 def _compare(old: str, new: str, truth: str) -> int:
+    """A word or a mark that was right and is no longer is harm, whatever else is mended."""
     errors = Levenshtein.distance(old, truth)
     if errors > 2 + 0.5 * min(len(old), len(truth)) and abs(len(old) - len(truth)) > 5:
         return UNKNOWN  # one side lacks the passage
     change = Levenshtein.distance(new, truth) - errors
+    printed = WORD_OR_MARK.findall(truth.lower())
+    wrong_before, wrong_after = (missed(differences(printed, WORD_OR_MARK.findall(t.lower()))) for t in (old, new))
+    if Counter(printed[at] for at in wrong_after if printed[at] != "-") - Counter(printed[at] for at in wrong_before):
+        return HARMFUL
     old_words, new_words, true_words = (WORD.findall(text.lower()) for text in (old, new, truth))
     if old_words == new_words:
         return RIGHT if change < 0 else HARMFUL if change > 0 else NEITHER

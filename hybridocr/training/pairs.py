@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.text.tokens import DASHES, QUOTES
-from hybridocr.training.corpus import running_text
+from hybridocr.text.tokens import DASHES, QUOTES, running_text
 
 # One character for one, so that offsets hold.
 _STYLES = str.maketrans(dict.fromkeys(QUOTES, "'") | dict.fromkeys(DASHES, "-"))
 _LOOSE_MARK = re.compile(r" (?=[.,;:!?)])")
+_FRAKTUR_I = re.compile(r"\bJ(?=[b-df-hk-np-tv-z])")
 _LONGEST_CHUNK = 40
 _FEWEST_DOCUMENTS, _LONGEST_DOCUMENT = 12, 40_000
 _HELD_BACK_SHARE, _MOST_HELD_BACK = 0.08, 25_000
@@ -57,6 +57,12 @@ def project(ocr: str, truth: str) -> tuple[np.ndarray, np.ndarray]:
 
 def chunks(pair: Pair, frequencies: Mapping[str, float]) -> Counter[tuple[str, str]]:
     """How often each word, or few words, was read in each way: (read, printed)."""
+    found = Counter(side_by_side(pair))
+    return Counter({chunk: count for chunk, count in found.items() if _is_credible(*chunk, frequencies)})
+
+
+def side_by_side(pair: Pair) -> Iterator[tuple[str, str]]:
+    """What was read and what was printed, cut at each space that both have."""
     ocr, truth = (_LOOSE_MARK.sub("", " ".join(running_text(text).split())) + " " for text in (pair.ocr, pair.truth))
     offsets, agrees = project(ocr, truth)
     printed = list(truth)
@@ -64,13 +70,28 @@ def chunks(pair: Pair, frequencies: Mapping[str, float]) -> Counter[tuple[str, s
         if agrees[match.start()]:
             printed[offsets[match.start()]] = match[0]
     truth = "".join(printed)
-    found: Counter[tuple[str, str]] = Counter()
     start = truth_start = 0
     for match in re.finditer(" ", ocr):
         if agrees[end := match.start()]:
-            found[ocr[start:end], truth[truth_start : offsets[end]]] += 1
+            read = ocr[start:end]
+            yield read, _with_habits_of(read, truth[truth_start : offsets[end]])
             start, truth_start = end + 1, offsets[end] + 1
-    return Counter({chunk: count for chunk, count in found.items() if _is_credible(*chunk, frequencies)})
+
+
+def without_habits(text: str) -> str:
+    """Some transcribers write ss for ß, and J for the one letter that Fraktur has for I and J."""
+    return _FRAKTUR_I.sub("I", text.replace("ß", "ss"))
+
+
+def _with_habits_of(read: str, printed: str) -> str:
+    if read != printed:
+        if ("ß" in read) != ("ß" in printed) and "ss" in read + printed:
+            printed = printed.replace("ss", "ß") if "ß" in read else printed.replace("ß", "ss")
+        if _FRAKTUR_I.match(printed):
+            printed = (read[0] if read[:1] == "J" else "I") + printed[1:]
+        elif _FRAKTUR_I.match(read) and printed[:1] == "I":
+            printed = "J" + printed[1:]
+    return printed
 
 
 def _is_credible(read: str, printed: str, frequencies: Mapping[str, float]) -> bool:
@@ -92,7 +113,7 @@ def documents(pairs: list[Pair]) -> list[Pair]:
     if len(pairs) >= _FEWEST_DOCUMENTS:
         longest = _LONGEST_DOCUMENT
     return [
-        piece for pair in pairs for piece in (_cut(pair, pair.words // longest + 1) if pair.words > longest else [pair])
+        piece for pair in pairs for piece in (cut(pair, pair.words // longest + 1) if pair.words > longest else [pair])
     ]
 
 
@@ -108,7 +129,7 @@ def hold_back(pairs: list[Pair], words: int) -> list[Pair]:
     return held
 
 
-def _cut(pair: Pair, pieces: int) -> Iterator[Pair]:
+def cut(pair: Pair, pieces: int) -> Iterator[Pair]:
     """Pieces of about the same size, so that one book can be cross-validated."""
     offsets, agrees = project(pair.ocr.replace("\n", " "), pair.truth.replace("\n", " "))
     spaces = [match.start() for match in re.finditer(r"(?<=[\w.,])\s", pair.ocr) if agrees[match.start()]]

@@ -3,67 +3,109 @@
 Most of all that is text with few errors or none, in which an unknown word is right.
 """
 
-import math
 import random
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-from hybridocr.training.corpus import running_text
-from hybridocr.training.dialect import in_dialect
+from hybridocr.model.lexicon.variants import Variants
+from hybridocr.text.tokens import running_text
+from hybridocr.training.dialect import in_dialect, in_other_spelling
+from hybridocr.training.dressing import dressed
 from hybridocr.training.pairs import Pair
 from hybridocr.training.synth.noise import NoiseEngine
 
 _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
-_CLEAN_SHARE, _REFLOWED_SHARE = 0.25, 0.2
-_DIALECT_SHARE, _CLEAN_IF_DIALECT, _LONGEST_IN_DIALECT = 0.17, 0.6, 2500
-# Of text in free spelling, in which any string may be a word, a little is enough.
-_REGULAR, _IRREGULAR_SHARE = 0.9, 0.12
+_SHORTEST, _LONGEST, _MOST_SENTENCES = 20, 160, 4
+_CLEAN_SHARE, _CLEAN_IF_ODD = 0.2, 0.45
+_DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.08, 2500, 0.06, 0.3
+_DRESSED_SHARE, _LOWER_CASE_SHARE = 0.45, 0.02
+_IN_LINES_SHARE, _REFLOWED_SHARE, _ONE_LINE_SHARE = 0.6, 0.2, 0.12
+_LONG_S_SHARE, _LONG_S_IF_EARLY = 0.03, 0.3
+_SHARP_SHARE, _SHARP_IF_DRESSED = 0.15, 0.5
+_MOST_DRAWN = 0.08
+_SPACES = re.compile(r"\s+")
 _GLUED = re.compile(r"[a-z]{3}[A-Z]")
-_WORD = re.compile(r"[^\W\d_]+")
-_LEAST_NOISE, _MOST_NOISE = 0.003, 0.13
+_LONG_S, _SENTENCE_END = re.compile(r"s(?=[a-zé])"), re.compile(r"(?<=\w{3}[.!?])\s(?=\W?[A-Z])")
+_LEAST_NOISE, _MOST_IF_DRESSED, _MOST_NOISE = 0.003, 0.07, 0.14
 _MOST_IN_DIALECT = 0.012  # in worse OCR, a shifted vowel is far more often misread than meant
 _NEWSPAPER_NOISE, _RULED_SHARE, _UPRIGHT = 0.015, 0.4, "|||IIIi1lj!"
-_SENTENCE_START = re.compile(r"(?<=[.!?] )\W?[A-Z]")
+_SENTENCE_START = re.compile(r"(?<=[.!?]\s)\W?[A-Z]|(?<=[,/;:]\n)\w")
 _SYLLABLE = re.compile(
     r"(?<=\w[aeiouy])(?=[^\W\daeiouy][aeiouy]\w)|(?<=[aeiouy][^\W\daeiouy])(?=[^\W\daeiouyh][aeiouy]\w)"
 )
 
 
-def draw_passages(text: str, words: float, frequencies: Mapping[str, float], choose: random.Random) -> Iterator[str]:
-    """Passages of about this many words in all, on average."""
-    expected = words / (sum(_LENGTHS) / len(_LENGTHS))
+def draw_passages(text: str, words: float, choose: random.Random) -> Iterator[str]:
+    """Passages of about this many words in all, on average, with a line break after each paragraph or verse."""
+    expected = min(words, _MOST_DRAWN * len(text) / 6) / (sum(_LENGTHS) / len(_LENGTHS))
     for _ in range(int(expected + choose.random())):
-        size = 6 * choose.choice(_LENGTHS)
+        size = min(6 * choose.choice(_LENGTHS), len(text) // 2)
         start = choose.randrange(max(len(text) - size, 1))
-        stretch = " ".join(running_text(text[start : start + size + 600]).split())
+        stretch = _SPACES.sub(_one_space, running_text(text[start : start + size + 600]))
         first = _SENTENCE_START.search(stretch, 0, 300)
-        last = _SENTENCE_START.search(stretch, (first.start() if first else 0) + size)
-        if first and last and size < len(text) / 4:
-            passage = stretch[first.start() : last.start() - 1]
-            known = [frequencies.get(word, 0.0) > 1e-7 for word in _WORD.findall(passage) if word.islower()]
-            is_regular = not frequencies or sum(known) >= _REGULAR * len(known)
-            if (is_regular or choose.random() < _IRREGULAR_SHARE) and len(_GLUED.findall(passage)) < 2:
-                yield passage
+        last = first and _SENTENCE_START.search(stretch, first.start() + size)
+        if first and last and len(_GLUED.findall(passage := stretch[first.start() : last.start() - 1])) < 2:
+            yield passage
 
 
-def noisy_pairs(passages: Sequence[str], engine: NoiseEngine, choose: random.Random) -> Iterator[Pair]:
-    for number, passage in enumerate(passages):
-        is_dialect = len(passage) < _LONGEST_IN_DIALECT and choose.random() < _DIALECT_SHARE
-        passage = in_dialect(passage, choose) if is_dialect else passage
-        clean = choose.random() < (_CLEAN_IF_DIALECT if is_dialect else _CLEAN_SHARE)
-        most = _MOST_IN_DIALECT if is_dialect else _MOST_NOISE
-        cer = 0.0 if clean else math.exp(choose.uniform(math.log(_LEAST_NOISE), math.log(most)))
-        cer *= min(1.0, 6000 / len(passage)) ** 0.7  # a long text is a book, and books are printed well
-        cer = max(cer, 1.2 / len(passage)) if cer else 0.0
-        page = _in_lines(passage, choose.randint(38, 72)) if choose.random() < 0.6 else passage
-        if choose.random() < _REFLOWED_SHARE:  # as collections that keep an article as one line have it
-            page = page.replace("-\n", choose.choice([" ", "- "]) if cer else "").replace("\n", " ")
-        read = engine.corrupt(page, cer, choose.getrandbits(32))
-        if cer > _NEWSPAPER_NOISE and choose.random() < _RULED_SHARE:
-            read = "\n".join(
-                _beside_a_rule(line, choose) if choose.random() < 2 * cer else line for line in read.split("\n")
-            )
-        yield Pair(f"passage {number}", read, passage, drawn_from_text=True, sampled=True)
+def _one_space(gap: re.Match[str]) -> str:
+    return "\n" if "\n" in gap[0] else " "
+
+
+@dataclass
+class Printer:
+    """Makes pairs from passages. `abroad` are words of other languages."""
+
+    engines: Sequence[NoiseEngine]
+    variants: Variants
+    abroad: Sequence[str]
+    choose: random.Random
+
+    def pairs(self, passages: Iterable[str], *, early: bool = False) -> Iterator[Pair]:
+        """People also give a corrector one sentence, which tells nothing of its noise. So each passage lends some."""
+        for passage in passages:
+            yield self._pair(passage, early)
+            sentences = [each for each in _SENTENCE_END.split(passage) if _SHORTEST < len(each) < _LONGEST]
+            for sentence in self.choose.sample(sentences, min(len(sentences) // 4, _MOST_SENTENCES)):
+                yield self._pair(sentence, early)
+
+    def _pair(self, passage: str, early: bool) -> Pair:
+        choose = self.choose
+        is_dialect = not early and len(passage) < _LONGEST_IN_DIALECT and choose.random() < _DIALECT_SHARE
+        if is_dialect:
+            passage = in_dialect(passage, choose)
+        elif self.variants and choose.random() < (_RESPELLED_IF_EARLY if early else _RESPELLED_SHARE):
+            passage = in_other_spelling(passage, self.variants, choose)
+        is_dressed = choose.random() < _DRESSED_SHARE / (1 + 2 * early)
+        passage = dressed(passage, self.abroad, choose) if is_dressed else passage
+        passage = passage.lower() if choose.random() < _LOWER_CASE_SHARE else passage
+        if choose.random() < (_CLEAN_IF_ODD if is_dialect or is_dressed or early else _CLEAN_SHARE):
+            return Pair("", self._set(passage, ""), passage, drawn_from_text=True, sampled=True)
+        most = _MOST_IN_DIALECT if is_dialect else _MOST_IF_DRESSED if is_dressed else _MOST_NOISE
+        cer = _LEAST_NOISE * (most / _LEAST_NOISE) ** choose.random() ** 0.75
+        cer *= min(1.0, 9000 / len(passage)) ** 0.7  # a long text is a book, and books are printed well
+        cer = max(cer, 1.2 / len(passage))
+        page = self._set(passage, choose.choice([" ", "- ", "-", "-"]))
+        if choose.random() < (_LONG_S_IF_EARLY if early else _LONG_S_SHARE):
+            share = choose.uniform(0.4, 1)
+            page = _LONG_S.sub(lambda _: "f" if choose.random() < share else "s", page)
+        # Noise in the letters says little about the marks: a sharp scan has no specks.
+        letters_only = choose.random() < (_SHARP_IF_DRESSED if is_dressed or early else _SHARP_SHARE)
+        read = choose.choice(self.engines).corrupt(page, cer, choose.getrandbits(32), letters_only=letters_only)
+        if cer > _NEWSPAPER_NOISE and not letters_only and choose.random() < _RULED_SHARE:
+            lines = read.split("\n")
+            read = "\n".join(_beside_a_rule(line, choose) if choose.random() < 2 * cer else line for line in lines)
+        if choose.random() < _ONE_LINE_SHARE:  # as collections that keep an article as one line have it
+            read = read.replace("\n", " ")
+        return Pair("", read, passage, drawn_from_text=True, sampled=True)
+
+    def _set(self, passage: str, left_of_a_break: str) -> str:
+        if self.choose.random() > _IN_LINES_SHARE:
+            return passage
+        width, is_reflowed = self.choose.randint(38, 72), self.choose.random() < _REFLOWED_SHARE
+        paragraphs = (_in_lines(paragraph, width) for paragraph in passage.split("\n"))
+        return "\n".join(p.replace("-\n", left_of_a_break).replace("\n", " ") if is_reflowed else p for p in paragraphs)
 
 
 def _beside_a_rule(line: str, choose: random.Random) -> str:

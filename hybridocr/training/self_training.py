@@ -17,9 +17,9 @@ from hybridocr.options import Options
 from hybridocr.rules.protection import Protection
 from hybridocr.runtime.progress import notify
 from hybridocr.text.document import Document, Edit, apply_edits
-from hybridocr.text.tokens import TOKEN
+from hybridocr.text.tokens import TOKEN, running_text
 from hybridocr.training.confusions import learn, segment, weighted
-from hybridocr.training.corpus import Corpus, running_text
+from hybridocr.training.corpus import Corpus, Genre
 from hybridocr.training.draft import MOST_NGRAMS, Draft
 from hybridocr.training.pairs import Pair, chunks, documents, hold_back
 from hybridocr.training.plan import Plan, inherited_lessons
@@ -66,7 +66,8 @@ def train_on_ocr(plan: Plan, texts: list[Pair], root: Path, scratch: Path) -> tu
         draft.set_lessons(own)
         corpus = _trusted_text(pairs, results, base)
         draft.add_text(
-            corpus.statistics(base.language, 1, MOST_NGRAMS // 2, unseen=set(), shared_only=True), ["collection"]
+            corpus.statistics(base.language, [Genre([0], MOST_NGRAMS // 2)], unseen=set(), shared_only=True),
+            ["collection"],
         )
         model = draft.save()
 

@@ -13,25 +13,25 @@ from hybridocr.formats.files import find_texts, plain_text
 from hybridocr.model.folder import LANGUAGE_FILE, Model, ModelPaths, open_model
 from hybridocr.model.lexicon.index import web_frequencies
 from hybridocr.model.lexicon.language import Language, read_language
-from hybridocr.model.smt.moses_ini import MosesConfig
 from hybridocr.rules.hyphens import close_kept_hyphens
 from hybridocr.runtime.progress import notify, track
 from hybridocr.training.confusions import Lessons, learn, segment, weighted
-from hybridocr.training.corpus import Corpus
+from hybridocr.training.corpus import Corpus, Genre
 from hybridocr.training.draft import MOST_NGRAMS, Draft
-from hybridocr.training.gates import Rows, make_rows, train_gates
+from hybridocr.training.dressing import dressed
+from hybridocr.training.gates import train_gates
 from hybridocr.training.pairs import Pair, chunks, documents, hold_back
-from hybridocr.training.passages import draw_passages, noisy_pairs
+from hybridocr.training.passages import Printer, draw_passages
 from hybridocr.training.plan import Plan, inherited_lessons
 from hybridocr.training.report import Report, compare
+from hybridocr.training.rows import Rows, make_rows
 from hybridocr.training.synth.noise import NoiseEngine
-from hybridocr.training.tuning import tune_weights
+from hybridocr.training.tuning import tune_decoder
 from hybridocr.training.workers import in_workers
 
 FOLDS = 4
-_PASSAGE_SHARE, _PASSAGES, _PASSAGES_TO_REFINE = 0.08, 350_000, 130_000
+_PASSAGES, _PASSAGES_TO_REFINE = 350_000, 130_000
 _MOST_GATE_WORDS, _CLEAN_EVERY = 600_000, 8
-_FEWEST_TUNING_WORDS, _MOST_TUNING_WORDS = 300, 2500
 
 Groups = list[list[Pair]]
 
@@ -61,15 +61,15 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
     folds, counted = _folds(common, groups, taught, inherited, language, scratch)
     lessons = [inherited, *(fold.lessons for fold in folds)]
     draft = _complete(common.copy(root), list(chain(*taught)), lessons, language)
-    if tuned := _tune(folds[0], counted, choose):
+    if tuned := tune_decoder(folds[0].draft.save(), counted, choose):
         for each in draft, *(fold.draft for fold in folds):
             each.use_weights(tuned)
     model = draft.save()
 
     notify("Training the gate.")
     held_back = hold_back(folds[0].pairs, sum(pair.words for pair in pairs))
-    sampled = list(noisy_pairs(passages, NoiseEngine(model.confusions), choose))
-    rows = _gate_rows(folds, sampled, plan.jobs)
+    sampled = list(Printer([NoiseEngine(model.confusions)], model.variants, (), choose).pairs(passages))
+    rows = _gate_rows(folds, sampled, plan.jobs, choose)
     real = not all(pair.is_made for pair in pairs)
     if train_gates(rows, draft.paths, plan.base or plan.lender, plan.seed, real=real):
         draft.manifest.specialised = folds[0].draft.manifest.specialised = True
@@ -92,14 +92,14 @@ def add_clean_text(
         return []
     notify("Counting the clean text.")
     passages: list[str] = []
-    corpus, frequencies = Corpus(), web_frequencies(language.code)
+    corpus = Corpus()
     for source, path in enumerate(texts):
         files = find_texts(path)
         size = sum(file.stat().st_size for file in files) or 1
         for file in track(files, f"Reading {path.name}"):
             corpus.add(source, text := plain_text(file))
             share = most_words / len(texts) ** 0.3 * file.stat().st_size / size
-            passages += draw_passages(text, min(share, _PASSAGE_SHARE * len(text) / 6), frequencies, choose)
+            passages += draw_passages(text, share, choose)
     drawn, unseen = corpus.withhold([*(pair.truth for pair in pairs), *passages])
     for pair, is_drawn in zip(pairs, drawn, strict=False):
         pair.drawn_from_text = is_drawn
@@ -108,7 +108,7 @@ def add_clean_text(
         for pair in pairs:
             pair.drawn_from_text = False
     names = [re.sub(r"\W+", "-", path.name.split(".")[0], flags=re.ASCII).strip("-") or "text" for path in texts]
-    draft.add_text(corpus.statistics(language, len(texts), MOST_NGRAMS, unseen=unseen), names)
+    draft.add_text(corpus.statistics(language, [Genre(range(len(texts)), MOST_NGRAMS)], unseen=unseen), names)
     return passages
 
 
@@ -171,7 +171,7 @@ def _complete(draft: Draft, pairs: Sequence[Pair], lessons: Sequence[Lessons], l
         if not pair.drawn_from_text:
             corpus.add(0, pair.truth)
     if corpus.documents:
-        draft.add_text(corpus.statistics(language, 1, MOST_NGRAMS // 2, unseen=set()), ["truth"])
+        draft.add_text(corpus.statistics(language, [Genre([0], MOST_NGRAMS // 2)], unseen=set()), ["truth"])
     total = Lessons()
     for part in lessons:
         total.add(part)
@@ -179,22 +179,7 @@ def _complete(draft: Draft, pairs: Sequence[Pair], lessons: Sequence[Lessons], l
     return draft
 
 
-def _tune(fold: Fold, counted: Mapping[tuple[str, str], float], choose: random.Random) -> MosesConfig | None:
-    """On the words that the decoder is asked about: those that the lexicon lacks."""
-    model = fold.draft.save()
-    words = sorted({(read.strip(".,;:!?"), printed.strip(".,;:!?")) for read, printed in counted})
-    examples = [
-        (read, printed)
-        for read, printed in words
-        if len(read) > 2 and printed.isalpha() and " " not in read and not model.lexicon.word(read).listed
-    ]
-    if len(examples) < _FEWEST_TUNING_WORDS:
-        return None
-    notify("Tuning the decoder.")
-    return tune_weights(model.decoder, choose.sample(examples, min(len(examples), _MOST_TUNING_WORDS)))
-
-
-def _gate_rows(folds: Sequence[Fold], sampled: Sequence[Pair], jobs: int) -> list[Rows]:
+def _gate_rows(folds: Sequence[Fold], sampled: Sequence[Pair], jobs: int, choose: random.Random) -> list[Rows]:
     tasks = []
     for number, fold in enumerate(folds):
         fold.draft.save()
@@ -203,7 +188,8 @@ def _gate_rows(folds: Sequence[Fold], sampled: Sequence[Pair], jobs: int) -> lis
             if words < _MOST_GATE_WORDS / len(folds):
                 pairs.append(pair)
                 words += pair.words
-        clean = [Pair(pair.name, pair.truth, pair.truth, sampled=True) for pair in pairs[::_CLEAN_EVERY]]
+        correct = (dressed(pair.truth, (), choose) for pair in pairs[::_CLEAN_EVERY])
+        clean = [Pair("", text, text, sampled=True) for text in correct]
         tasks.append((fold.draft.paths, [*pairs, *clean, *sampled[number :: len(folds)]]))
     return [rows for part in in_workers(_fold_rows, tasks, jobs, "Correcting each fold") for rows in part]
 

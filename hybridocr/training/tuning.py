@@ -1,19 +1,37 @@
 """Minimum error rate training of the decoder's weights."""
 
-from collections.abc import Sequence
+import random
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from hybridocr.model.folder import Model
 from hybridocr.model.smt.decoder import Decoder
 from hybridocr.model.smt.moses_ini import MosesConfig
+from hybridocr.runtime.progress import notify
 
 _ROUNDS, _SWEEPS, _BEST = 3, 3, 12
+_FEWEST_WORDS, _MOST_WORDS = 300, 2500
 _STEPS = (-0.4, -0.2, -0.1, -0.04, 0.04, 0.1, 0.2, 0.4)
 
 
-def tune_weights(decoder: Decoder, examples: Sequence[tuple[str, str]]) -> MosesConfig:
+def tune_decoder(model: Model, counted: Iterable[tuple[str, str]], choose: random.Random) -> MosesConfig | None:
+    """From (read, printed) chunks, on the words that the decoder is asked about: those that the lexicon lacks."""
+    words = sorted({(read.strip(".,;:!?"), printed.strip(".,;:!?")) for read, printed in counted})
+    examples = [
+        (read, printed)
+        for read, printed in words
+        if len(read) > 2 and printed.isalpha() and " " not in read and not model.lexicon.word(read).listed
+    ]
+    if len(examples) < _FEWEST_WORDS:
+        return None
+    notify("Tuning the decoder.")
+    return _tune_weights(model.decoder, choose.sample(examples, min(len(examples), _MOST_WORDS)))
+
+
+def _tune_weights(decoder: Decoder, examples: Sequence[tuple[str, str]]) -> MosesConfig:
     """Weights that make the fewest errors on these (read, printed) words, by coordinate descent over n-best lists."""
     config = decoder.config
     weights = np.array(

@@ -7,7 +7,7 @@ from hybridocr.evaluation.counts import Counts
 from hybridocr.model.lexicon.language import Language
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.units import Units
-from hybridocr.training.corpus import Corpus
+from hybridocr.training.corpus import Corpus, Genre
 from hybridocr.training.dialect import in_dialect
 from hybridocr.training.labels import HARMFUL, NEITHER, RIGHT, label
 from hybridocr.training.pairs import Pair, chunks
@@ -40,7 +40,7 @@ def test_text_that_tests_the_gate_is_withheld_from_the_counts():
     corpus.add(0, f"{PAGE} {passage} De trilvaren stond er nog.")
     corpus.add(0, "Het huis was leeg.")
     drawn, unseen = corpus.withhold([passage, "Deze zin staat nergens in de tekst die wij hebben geteld."])
-    (counts,) = corpus.statistics(Language("nl"), 1, 1000, unseen=unseen).counts
+    (counts,) = corpus.statistics(Language("nl"), [Genre([0], 1000)], unseen=unseen).counts
     assert drawn == [True, False]
     assert "trilvaren" not in counts
     assert "huis" in counts

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from rapidfuzz.distance import Levenshtein
 
 from hybridocr.gate.revision.proposals import PIECE_WORDS
-from hybridocr.training.corpus import running_text
+from hybridocr.text.tokens import running_text
 from hybridocr.training.pairs import Pair, project
 
 _LONGEST = 200

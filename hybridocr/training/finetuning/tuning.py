@@ -21,7 +21,6 @@ from hybridocr.training.draft import Draft
 from hybridocr.training.inputs import read_pairs
 from hybridocr.training.pairs import Pair, documents
 from hybridocr.version import VERSION
-from hybridocr.weigh.features import shortlist
 
 _RANGES = {
     "cascade": (0.3, 2.0), "language_model": (0.0, 1.5), "dictionary": (0.0, 40.0), "masked_lm": (0.0, 6.0),
@@ -44,7 +43,7 @@ class Sample:
     def __init__(self, cascade: Cascade, reviser: Reviser, pair: Pair) -> None:
         self._cascade, self._pair = cascade, pair
         self._layout, self._ruled, inquiry = cascade.read(Document(pair.ocr))
-        self._verdicts = judge(cascade.model, *shortlist(inquiry.evidence))
+        self._verdicts = judge(inquiry.evidence)
         self._findings = reviser.examine(inquiry, self._verdicts, across_lines=True)
         self._counts: dict[int, Counts] = {}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.model.folder import load_model, model_languages
+from hybridocr.model.folder import load_model, lookalikes, model_languages
 from hybridocr.model.smt.channel import LONGEST, Confusions
 from hybridocr.text.tokens import code_points
 
@@ -17,7 +17,9 @@ _SPECKS = ".,'-:;*\"^•■_|il1It"
 _SCRAP_LETTERS = "iltreansI"
 _LINE_END_HYPHEN = re.compile(r"-(?=\n)")
 _UNSEEN_RATE, _SPACING_RATE = 0.002, 0.004
-_STRETCH = 60
+_STRETCH, _EVENNESS = 60, (0.3, 0.5, 0.9, 1.5)
+_HEIGHTS = ("aaceeiimnnoorrssuvwxz", "bdfhkllttii", "gjpqy", "ABCDEEFGHIIJKLLMNNOPRRSSTTUVWXY")
+_FAINT, _STROKES = (" ", " ", "", "", ".", "'", ",", "-", "i", "t ", " i", ">", "<"), "iiillrrtecsnoa"
 _VOWELS, _WORN_VOWEL_SHARE = frozenset("aeiou"), 0.35  # worn type closes one vowel into another
 
 
@@ -39,18 +41,18 @@ class NoiseEngine:
         lender = next(code for code in (lang, "nl", *languages) if code in languages)
         return cls(load_model(lender, model).confusions)
 
-    def corrupt(self, text: str, cer: float, seed: int) -> str:
+    def corrupt(self, text: str, cer: float, seed: int, *, letters_only: bool = False) -> str:
         """The text with about this share of its characters wrong. Each seed is another engine, with its own habits."""
         if not text or cer <= 0:
             return text
         choose, generator = random.Random(seed), np.random.default_rng(seed)
-        habits = _Habits(self._rates, self._letters or "aeinorst", choose)
+        habits = _Habits(self._rates, self._letters or "aeinorst", choose, letters_only)
         codes, places = np.unique(code_points(text), return_inverse=True)
         weights = np.array([habits.proneness(chr(code)) for code in codes.tolist()])[places]
         # Errors come in bursts: a bad patch of paper, a blotted word.
         weights *= np.repeat(generator.gamma(2.0, size=len(text) // _STRETCH + 1), _STRETCH)[: len(text)]
         word_numbers = np.cumsum(codes[places] <= ord(" "))
-        weights *= generator.gamma(0.9, size=word_numbers[-1] + 1)[word_numbers]
+        weights *= generator.gamma(choose.choice(_EVENNESS), size=word_numbers[-1] + 1)[word_numbers]
         order = np.argsort(generator.exponential(size=len(text)) / np.maximum(weights, 1e-12))[
             : np.count_nonzero(weights)
         ]
@@ -68,7 +70,7 @@ class NoiseEngine:
             if at >= position:
                 pieces += text[position:at], errors[at][1]
                 position = at + len(errors[at][0])
-        lost = min(cer * choose.uniform(0, 4), 0.5)
+        lost = min(cer * choose.uniform(0, 4), 0.5) * (not letters_only)
         return _LINE_END_HYPHEN.sub(
             lambda _: choose.choice(["", "", ".", ",", "*"]) if choose.random() < lost else "-",
             "".join(pieces) + text[position:],
@@ -78,9 +80,14 @@ class NoiseEngine:
 class _Habits:
     """One engine on one typeface: some confusions are far commoner than on average, and some are its own."""
 
-    def __init__(self, rates: dict[str, dict[str, float]], letters: str, choose: random.Random) -> None:
+    def __init__(
+        self, rates: dict[str, dict[str, float]], letters: str, choose: random.Random, letters_only: bool
+    ) -> None:
+        self._letters_only = letters_only
         self._rates, self._letters, self._choose = rates, letters, choose
         self._specks = choose.lognormvariate(-5.8, 1.1)
+        self._blots, self._faint, self._strokes = (choose.lognormvariate(mean, 1.2) for mean in (-5.6, -7.2, -7.0))
+        self._alike, self._capitals = choose.lognormvariate(-4.3, 0.9), choose.lognormvariate(0.3, 0.5)
         pooled = [(printed, read) for printed, reads in rates.items() for read in reads if printed.isalpha()]
         weights = [rates[printed][read] ** 0.5 for printed, read in pooled]
         self._favourites = choose.choices(pooled, weights, k=choose.randint(0, 12)) if pooled else []
@@ -116,8 +123,24 @@ class _Habits:
                 scraps = [choose.choice(_SPECKS) for _ in range(4)]
                 scraps += ("".join(choose.choices(_SCRAP_LETTERS, k=choose.randint(1, 2))) for _ in range(8))
                 extra += [(f" {scrap} ", self._specks / 4) for scrap in scraps if printed == " "]
+                extra += self._by_shape(printed)
                 for read, rate in extra:
                     if read != printed:
                         own[read] = own.get(read, 0.0) + rate
-            self._own[printed] = own
+            self._own[printed] = {
+                read: rate * (self._capitals if printed.isupper() else 1)
+                for read, rate in own.items()
+                if not self._letters_only or (printed.isalpha() and read.isalnum())
+            }
         return self._own[printed]
+
+    def _by_shape(self, printed: str) -> list[tuple[str, float]]:
+        """Worn or blotted type is read as any letter of its height, faint type as a gap, and a smudge as a stroke."""
+        choose = self._choose
+        errors = [(read, self._alike * choose.random() ** 2) for was, read in lookalikes() if was == printed]
+        if printed.isalpha():
+            for alike in _HEIGHTS:
+                errors += ((read, self._blots / 6) for read in choose.choices(alike, k=6) if printed in alike)
+            errors += ((read, self._faint / 4) for read in choose.choices(_FAINT, k=4))
+            errors += ((printed + stroke, self._strokes / 4) for stroke in choose.choices(_STROKES, k=4))
+        return errors

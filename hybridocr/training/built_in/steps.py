@@ -1,0 +1,62 @@
+"""The steps that make the built-in model, in order."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+from hybridocr.model.folder import PARTS, WITNESS_GATES
+from hybridocr.runtime.atomic import atomic_folder
+from hybridocr.runtime.cores import available_cores
+from hybridocr.runtime.progress import notify
+from hybridocr.training.built_in.assembly import assemble
+from hybridocr.training.built_in.channels import build_channels
+from hybridocr.training.built_in.examples import build_rows, read_rows
+from hybridocr.training.built_in.recipe import FOLDS, Recipe
+from hybridocr.training.built_in.witnesses import build_witness_rows, train_witness_gates
+from hybridocr.training.built_in.words import build_words
+from hybridocr.training.gates import train_gates
+from hybridocr.training.rows import Rows
+from hybridocr.training.workers import in_workers
+
+
+def build(root: Path, data: Path, work: Path) -> None:
+    recipe = Recipe.read(root / "moses-configs" / "recipe.toml", data, work)
+    for lang in recipe.languages:
+        _once(recipe.paths("words", lang).root, build_words, recipe, lang)
+    _once(work / "channels", build_channels, recipe)
+    _once(recipe.gate.root, _train_gate, recipe)
+    _once(work / "witness-gate", _train_witness_gate, recipe)
+    for lang in recipe.languages:
+        _once(recipe.paths("final", lang).root, assemble, recipe, lang)
+        for part in PARTS:
+            shutil.rmtree(root / part / lang, ignore_errors=True)
+            shutil.copytree(work / "final" / lang / part / lang, root / part / lang)
+        shutil.copytree(recipe.gate.config(""), root / "moses-configs" / lang, dirs_exist_ok=True)
+    for name in WITNESS_GATES:
+        shutil.copyfile(work / "witness-gate" / name, root / "moses-configs" / name)
+
+
+def _once(folder: Path, step: Callable[..., object], *arguments: object) -> None:
+    if not folder.exists():
+        notify(f"Making {folder}.")
+        with atomic_folder(folder) as partial:
+            step(*arguments, partial)
+
+
+def _rows(recipe: Recipe, name: str, make: Callable[[tuple[Recipe, str, int, Path]], None]) -> list[Rows]:
+    tasks = [
+        (recipe, lang, fold, recipe.work / name / f"{lang}-{fold}.npz")
+        for fold, lang in product(range(FOLDS), recipe.languages)
+    ]
+    in_workers(make, [task for task in tasks if not task[-1].exists()], available_cores(), "Correcting each fold")
+    return [rows for file in sorted(task[-1] for task in tasks) for rows in read_rows(file)]
+
+
+def _train_gate(recipe: Recipe, root: Path) -> None:
+    train_gates(_rows(recipe, "rows", build_rows), replace(recipe.gate, root=root), None, 1, real=True)
+
+
+def _train_witness_gate(recipe: Recipe, root: Path) -> None:
+    train_witness_gates(_rows(recipe, "witness-rows", build_witness_rows), root)
