@@ -28,6 +28,7 @@ SURVEYED = (
     "beside",
     "confusion_seen",
     "confusion_confirmed",
+    "confusion_unquoted",
 )
 _SURE, _NEARBY, _SHORT_TEXT = 0.85, 20, 30
 
@@ -72,5 +73,6 @@ def surveyed(rows: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
         before[np.minimum(last + 1, size)] - before[np.maximum(first - 1, 0)] - own,
         np.minimum(*seen),
         np.minimum(*((one + 0.5) / (other + 1) for one, other in zip(seen, supposed, strict=True))),
+        np.minimum(*(elsewhere(chance * (1 - column["quoted"]), each, 1.0) for each in confusions)),
     )
     return np.column_stack([rows, *more]).astype(np.float32)

@@ -70,8 +70,8 @@ class _Source:
         units, lexicon = evidence.units, evidence.scorer.lexicon
         self._changes = {change.first: change for change in testimony.changes}
         self._changed = changed = np.zeros(len(units), bool)
-        for first, last, _ in testimony.changes:
-            changed[first:last] = True
+        for start, end, _ in testimony.changes:
+            changed[start:end] = True
         self._styled = evidence.spelling.styled
         self.stances = stances = np.array(list(map(self._stance, candidates)), int)
 
@@ -90,7 +90,7 @@ class _Source:
         for (start, end, _), (read, text) in zip(testimony.changes, said, strict=True):
             if _letters(read) != _letters(text):
                 reworded[start:end] = True
-                spoiled += not all(map(lexicon.accepts, _letters(text).split())) and is_known[start:end].all()
+                spoiled += bool(is_known[start:end].all()) and not all(map(lexicon.accepts, _letters(text).split()))
         own = (stances == _BACKS) & of_words
 
         def share(part: np.ndarray, whole: np.ndarray, usual: float, padding: float) -> float:

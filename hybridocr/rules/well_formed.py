@@ -3,6 +3,7 @@
 An engine's garbage next to never has such a shape, so no stage gets to see these, however noisy the text is.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cache
 
@@ -17,41 +18,48 @@ _NAME = r"[A-Za-z][\w:.-]*+"
 _ATTRIBUTE = rf"""\s+{_NAME}=(?:"[^"<>]*+"|'[^'<>]*+'|[\w#%.-]++)"""
 _STARTS = r"(?<![\w@/\\.-])"
 _ADDRESS_END = r"(?:[^\s<>]*[^\s<>.,;:!?'\"”’»)\]])?"
+_DOMAIN_OR_TYPE = r"\.(?:com|org|net|edu|gov|info|io|eu|uk|nl|fr|ch|html?|xml|pdf|txt|jpe?g|png|csv|gz|zip)\b"
 _OPERAND = r"(?:[-−]?\d+(?:[.,]\d+)*%?|\p{L}(?:\(\w{1,3}\))?)"
 _OPERATOR = r"(?: (?:[<>!=]=|[-<>=+×÷±≤≥≠≈*/·^]) |[=+×÷±≤≥≠≈])"
 
-# Each pattern follows the characters of which it needs one. Most text has none of them, and is spared the search.
+# Each pattern follows a simpler one that it cannot match without. Most text has none, and is spared the slow search.
 _THINGS = (
-    (":", rf"\b[a-z]{{2,8}}://{_ADDRESS_END}|\b(?:mailto|doi|urn|arXiv):\w{_ADDRESS_END}|\b[A-Z]:\\\w{_ADDRESS_END}"),
-    (".", rf"www\.\w{_ADDRESS_END}"),
-    (".", r"(?r)[\w.-]*\w\w\.(?:com|org|net|edu|gov|info|io|eu|uk|nl|fr|ch|html?|xml|pdf|txt|jpe?g|png|csv|gz|zip)\b"),
+    (
+        r":\S",
+        rf"\b[a-z]{{2,8}}://{_ADDRESS_END}|\b(?:mailto|doi|urn|arXiv):\w{_ADDRESS_END}|\b[A-Z]:\\\w{_ADDRESS_END}",
+    ),
+    (r"www\.", rf"www\.\w{_ADDRESS_END}"),
+    (_DOMAIN_OR_TYPE, rf"(?r)[\w.-]*\w\w{_DOMAIN_OR_TYPE}"),
     ("/", rf"{_STARTS}(?:[\w-]+(?:\.[\w-]+)*\.[a-z]{{2,4}}|10\.\d{{4,}})/\w{_ADDRESS_END}"),
     ("/", rf"{_STARTS}(?:[~.]{{0,2}}/[\w.-]{{2,}}/|[\w.-]{{2,}}/[\w.-]+/){_ADDRESS_END}"),
     ("@", rf"{_STARTS}[\w.+%-]+@[\w-]+(?:\.[\w-]+)+"),
-    ("@#", r"(?<![^\s(])[@#]\p{L}\w{2,}"),
+    ("[@#]", r"(?<![^\s(])[@#]\p{L}\w{2,}"),
     ("_", r"\b[^\W_]{2,}(?:_[^\W_]+){2,}\b|\b[A-Z\d]{2,}_[A-Z\d]{2,}\b"),
     ("`", r"(?ms)^```.*?^```|`[^\s`'](?:[^`'\n]{0,80}[^\s`'])?`"),
-    ("$", r"\$\$[^$]{1,2000}\$\$|(?<![\w$])\$(?=[^$\n]*[\\^_=<>+(&]|[^\s$]{1,8}\$)[^$\n]{1,400}(?<=\S|[}\w] )\$(?!\d)"),
-    ("\\", r"(?s)\\\(.{1,400}?\\\)|\\\[.{1,2000}?\\\]|\\begin\{((?:equation|align|math|array)\*?)\}.*?\\end\{\1\}"),
-    ("\\", r"\\[a-zA-Z]{2,}\*?(?:\[[^\[\]\n]{0,40}\])?(?:\{[^\s{}]*\})+"),
+    (
+        r"\$",
+        r"\$\$[^$]{1,2000}\$\$|(?<![\w$])\$(?=[^$\n]*[\\^_=<>+(&]|[^\s$]{1,8}\$)[^$\n]{1,400}(?<=\S|[}\w] )\$(?!\d)",
+    ),
+    (r"\\", r"(?s)\\\(.{1,400}?\\\)|\\\[.{1,2000}?\\\]|\\begin\{((?:equation|align|math|array)\*?)\}.*?\\end\{\1\}"),
+    (r"\\", r"\\[a-zA-Z]{2,}\*?(?:\[[^\[\]\n]{0,40}\])?(?:\{[^\s{}]*\})+"),
     ("<", r"(?s)<!--.{0,2000}?-->|<[?!][A-Za-z][^<>]{0,400}>"),
     ("&", r"&(?:[A-Za-z]{2,8}|#\d{2,6}|#x[\dA-Fa-f]{2,5});"),
-    (">", r"\d[\d:,.]+ --> \d[\d:,.]+"),
-    ("<>=+×÷±≤≥≠≈", rf"(?<![\w'’.,]){_OPERAND}(?=\S* ?[<>!=+×÷±≤≥≠≈])(?:{_OPERATOR}{_OPERAND})+(?![\w'’])"),
-    ("-=_*~", r"([-=_*~])\1{3,}|(?m:^[ \t]*([-=_*~])(?: ?\2){2,}[ \t]*$)"),
-    ("\ufffd\0(", rf"(?<![\p{{L}}\p{{M}}])[\p{{L}}\p{{M}}]*+(?:{HOLE}[\p{{L}}\p{{M}}]*+)+"),
+    ("-->", r"\d[\d:,.]+ --> \d[\d:,.]+"),
+    ("[<>=+×÷±≤≥≠≈]", rf"(?<![\w'’.,]){_OPERAND}(?=\S* ?[<>!=+×÷±≤≥≠≈])(?:{_OPERATOR}{_OPERAND})+(?![\w'’])"),
+    (r"([-=_*~]) ?\1 ?\1", r"([-=_*~])\1{3,}|(?m:^[ \t]*([-=_*~])(?: ?\2){2,}[ \t]*$)"),
+    (HOLE, rf"(?<![\p{{L}}\p{{M}}])[\p{{L}}\p{{M}}]*+(?:{HOLE}[\p{{L}}\p{{M}}]*+)+"),
 )
 # The groups are the marks. The words between them are ordinary text.
 _MARKUP = (
     ("<", rf"(</?{_NAME}(?:{_ATTRIBUTE})*+\s*/?>)"),
-    ("#*•·▪‣◦+>-", r"(?m)^[ \t]*(#{1,6}|>{1,4}|[-*•·▪‣◦+](?: \[[ x]\])?)[ \t]+(?=\S)"),
-    ("*_~", r"(?<![\w*_~])(\*{1,3}|_{1,3}|~~)(?=[\w„“‘\"'(])[^*_~\n]{0,200}+(?<=\S)(\1)(?![\w*_])"),
-    ("\\", r"(\\[a-zA-Z]{2,}\*?\{)[^{}]{1,400}(\})"),
+    (r"[-#*•·▪‣◦+>][ \t]", r"(?m)^[ \t]*(#{1,6}|>{1,4}|[-*•·▪‣◦+](?: \[[ x]\])?)[ \t]+(?=\S)"),
+    ("[*_~]", r"(?<![\w*_~])(\*{1,3}|_{1,3}|~~)(?=[\w„“‘\"'(])[^*_~\n]{0,200}+(?<=\S)(\1)(?![\w*_])"),
+    (r"\\", r"(\\[a-zA-Z]{2,}\*?\{)[^{}]{1,400}(\})"),
     ("]", r"(!?\[)[^\[\]\n]{0,200}(\]\([^\s()]+\))|(\^?\[\^?\d{1,3}(?:[,–-] ?\d{1,3})*\])"),
-    ("¹²³⁴⁵⁶⁷⁸⁹⁰†‡", r"(?<=\S)([¹²³⁰⁴-⁹†‡]+)"),
+    ("[¹²³⁰⁴-⁹†‡]", r"(?<=\S)([¹²³⁰⁴-⁹†‡]+)"),
     # Letters that an editor supplied, or that may be left out.
     (
-        "([",
+        r"[(\[]",
         r"(?<=\p{L})(?|(\()[\p{L}\d]{1,8}(\))|(\[)\p{L}{1,12}(\]))|(?|(\()\p{L}{1,8}(\))|(\[)\p{L}{1,12}(\]))(?=\p{L})",
     ),
 )
@@ -61,26 +69,26 @@ _ROWS = regex.compile(r"(?m)(?:^[^|\n]*+\|.*\n?)+")
 _RULE_OF_A_TABLE = regex.compile(r"(?m)^[ \t|:]*-{3,}[-:| \t]*\r?$")
 _FULL_ROW = regex.compile(r"\s*\|.*\|.*\|\s*")
 _BRACKETS = regex.compile(r"[()\[\]{}]")
+_BEYOND_LATIN = re.compile("[^\0-\u036f\u1e00-\u1eff\u2000-\u2bff]")
 _PARTNER_WITHIN = 400
 _DITTO = regex.compile(r"(?m)(?<=^|[ \t])(?:[\"„”〃]|,,|'')(?=[ \t].{0,60}\d\W{0,3}$|[ \t]*$)")
 
 
 def find_hidden(text: str, lexicon: Lexicon) -> Hidden:
-    present = set(text)
-    things = [match.span() for pattern in _patterns(_THINGS, present) for match in pattern.finditer(text)]
+    things = [match.span() for pattern in _patterns(_THINGS, text) for match in pattern.finditer(text)]
     things += (match.span() for pattern in lexicon.language.well_formed for match in regex.finditer(pattern, text))
-    if "|" in present:
+    if "|" in text:
         things += _table_rules(text)
-    if lexicon.is_latin and max(present, default="") > "\u036f":
+    if lexicon.is_latin and _BEYOND_LATIN.search(text):
         things += (match.span() for match in _compiled(_OTHER_SCRIPT).finditer(text))
     markup = [
         match.span(group)
-        for pattern in _patterns(_MARKUP, present)
+        for pattern in _patterns(_MARKUP, text)
         for match in pattern.finditer(text)
         for group in range(1, pattern.groups + 1)
         if match[group]
     ]
-    if "*" in present and _NOTE.search(text):
+    if "*" in text and _NOTE.search(text):
         markup += (match.span() for match in _NOTE_CALL.finditer(text))
     return Hidden(things, markup)
 
@@ -115,8 +123,8 @@ def _table_rules(text: str) -> Iterator[Span]:
             start += len(line)
 
 
-def _patterns(table: tuple[tuple[str, str], ...], present: set[str]) -> Iterator[regex.Pattern[str]]:
-    return (_compiled(pattern) for needed, pattern in table if not present.isdisjoint(needed))
+def _patterns(table: tuple[tuple[str, str], ...], text: str) -> Iterator[regex.Pattern[str]]:
+    return (_compiled(pattern) for needed, pattern in table if re.search(needed, text))
 
 
 _compiled = cache(regex.compile)

@@ -25,7 +25,7 @@ _TOKEN = rf"{_LETTERS}(?:{_INNER_MARKS}{_LETTERS})*+|\.{{2,}}|-{{2,}}|,,|''|\S\p
 TOKEN = regex.compile(_TOKEN)
 
 _PLAIN = str.maketrans(
-    {"ſ": "s", "ĳ": "ij", "Ĳ": "IJ", "’": "'", "‐": "-", "‑": "-", "⸗": "-"}
+    {"ſ": "s", "ꝛ": "r", "ĳ": "ij", "Ĳ": "IJ", "’": "'", "‐": "-", "‑": "-", "⸗": "-"}
     | {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 )
 _UMLAUT_AS_SMALL_E = "\u0364"

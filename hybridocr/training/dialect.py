@@ -8,20 +8,26 @@ from hybridocr.model.lexicon.variants import Variants
 from hybridocr.text.tokens import VOWEL_GROUP
 
 _WORD, _SENTENCE = re.compile(r"[^\W\d_]+"), re.compile(r"[^.!?]+")
+_SPEECH = re.compile(r'[“„«][^“„«”»]{1,900}[”»“]|(?<!\S)"[^"]{1,900}"')
 _VOWELS = "aeiou"
+# Sounds that speakers put for each other.
+_KINDRED, _CONSONANT_SHARE, _IN_SPEECH = ("vw", "vf", "sz", "dt", "bp", "gk", "gj"), 0.5, 0.15
+_REVERED_SHARE = 0.3
 _MOST_LAWS, _MOST_HABITS, _CLIPPING_SHARE, _QUOTED_SHARE = 4, 12, 0.4, 0.5
 
 
 def in_dialect(text: str, choose: random.Random) -> str:
-    """Some vowels shift, and a final consonant may drop. Each word is always spelled the same way."""
+    """Some vowels or a consonant shift, and a final consonant may drop. Each word is always spelled the same way."""
     groups = VOWEL_GROUP.findall(text)
-    finals = [word[-1] for word in _WORD.findall(text) if len(word) > 3 and word[-1] not in _VOWELS]
+    words = [word for word in _WORD.findall(text) if len(word) > 3]
+    finals = [word[-1] for word in words if word[-1] not in _VOWELS]
     if not groups or not finals:
         return text
     shifting = choose.choices(groups, [len(group) ** 3 for group in groups], k=choose.randint(1, _MOST_LAWS))
     laws = {group: _shifted(group, choose) for group in shifting}
     clipped = choose.choice(finals) if choose.random() < _CLIPPING_SHARE else ""
-    reach = choose.uniform(0.6, 1)
+    reach, elision = choose.uniform(0.6, 1), choose.choice(["", "'"])
+    one, other = choose.sample(choose.choice(_KINDRED), 2) if choose.random() < _CONSONANT_SHARE else ("", "")
 
     @cache
     def spoken(word: str) -> str:
@@ -31,15 +37,19 @@ def in_dialect(text: str, choose: random.Random) -> str:
             return laws.get(group[0], group[0]) if applies else group[0]
 
         word = VOWEL_GROUP.sub(shift, word)
-        return word.removesuffix(clipped) if len(word) > 3 and choose.random() < reach else word
+        if choose.random() < reach:
+            word = word.replace(one, other).replace(one.upper(), other.upper())
+        return word[:-1] + elision if len(word) > 3 and word[-1] == clipped and choose.random() < reach else word
 
+    in_speech = has_speech(text)
     share = choose.choice([_QUOTED_SHARE, 1])
-    return _SENTENCE.sub(
-        lambda sentence: (
-            _WORD.sub(lambda word: spoken(word[0]), sentence[0]) if choose.random() < share else sentence[0]
-        ),
-        text,
+    return (_SPEECH if in_speech else _SENTENCE).sub(
+        lambda part: _WORD.sub(lambda word: spoken(word[0]), part[0]) if choose.random() < share else part[0], text
     )
+
+
+def has_speech(text: str) -> bool:
+    return sum(map(len, _SPEECH.findall(text))) > _IN_SPEECH * len(text)
 
 
 def in_other_spelling(text: str, variants: Variants, choose: random.Random) -> str:
@@ -47,10 +57,13 @@ def in_other_spelling(text: str, variants: Variants, choose: random.Random) -> s
     rewrites = choose.choices(
         list(variants), [rate**2 for rate in variants.values()], k=choose.randint(1, _MOST_HABITS)
     )
-    reach = choose.uniform(0.5, 1.3)
+    reach = choose.uniform(0.75, 1.3)
+    revered = choose.choice(_WORD.findall(text)[:40] or [""]) if choose.random() < _REVERED_SHARE else ""
 
     @cache
     def spelled(word: str) -> str:
+        if word == revered:  # old print gives a sacred name two capitals
+            return word[:2].upper() + word[2:]
         padded = f"^{word}$"
         for rewrite in rewrites:
             # To add a letter wherever it could stand would leave no word whole.

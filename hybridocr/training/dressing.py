@@ -11,7 +11,7 @@ _WORD, _PLACEHOLDER = re.compile(r"[^\W\d_]{3,}"), re.compile(r"%[wWtTNlLUaAnd]"
 _BETWEEN_WORDS, _SENTENCE_END = re.compile(r"(?<=[\w,]) (?=\w)"), re.compile(r"(?<=[.:;])\s(?=\w)")
 _LETTERS = "aabccddefghiiklmmnnopprssttuvwxxyz"
 _MOST_KINDS, _RAREST, _DENSEST = 5, 0.003, 0.12
-_AGAIN = 0.5
+_AGAIN, _JARGON_SHARE = 0.5, 0.2
 _LONG = 7
 
 
@@ -29,6 +29,9 @@ def dressed(text: str, abroad: Sequence[str], choose: random.Random) -> str:
     inline = [shape for kind in kinds[: choose.randint(1, _MOST_KINDS)] for shape in choose.choices(kind, k=4)]
     rate = max(_RAREST * (_DENSEST / _RAREST) ** choose.random(), 1.2 / len(words))
     text = _BETWEEN_WORDS.sub(lambda _: f" {maker.fill(inline)} " if choose.random() < rate else " ", text)
+    if choose.random() < _JARGON_SHARE:  # as in a patent, whose terms are made of the same few words
+        share = choose.uniform(0.005, 0.06)
+        text = _BETWEEN_WORDS.sub(lambda _: f" {maker.compounds()} " if choose.random() < share else " ", text)
     if choose.random() < 0.3:
         labels, share = choose.choices(choose.choice([*_shapes()["lines"].values()]), k=2), choose.random() / 2
         text = _SENTENCE_END.sub(lambda gap: f"\n{maker.new(labels)}" if choose.random() < share else gap[0], text)
@@ -44,6 +47,9 @@ class _Maker:
         self._long = [word for word in words if len(word) >= _LONG] or words
         self._used: list[str] = []
         self._stems = [self._stem() for _ in range(choose.randint(3, 30))]
+        self._roots = [
+            word.lower() for word in choose.choices(sorted({word for word in words if len(word) > 4}) or words, k=30)
+        ]
         self._parts: dict[str, Callable[[], str]] = {
             "w": lambda: choose.choice(words).lower(),
             "t": self._term,
@@ -63,6 +69,13 @@ class _Maker:
 
     def new(self, shapes: Sequence[str]) -> str:
         return _PLACEHOLDER.sub(lambda match: self._part(match[0][1]), self._choose.choice(shapes))
+
+    def compounds(self) -> str:
+        choose = self._choose
+        terms = (
+            "".join(choose.choices(self._roots, k=choose.choice([1, 2, 2, 2, 3]))) for _ in range(choose.randint(1, 3))
+        )
+        return ", ".join(terms)
 
     def _part(self, name: str) -> str:
         return self._parts[name]() if name in self._parts else self._parts[name.lower()]().capitalize()

@@ -19,7 +19,7 @@ _FEWEST_ROWS, _MOST_ROUNDS, _MOST_MORE_ROUNDS = 400, 400, 220
 _ROWS_TO_TAKE_OVER = 10_000
 _ROUNDS_IF_SYNTHETIC = 20  # more would undo what real pairs taught
 _HOPELESS, _SAMPLE = -5.0, 0.3
-_COST_OF_A_DELETION = 2.0
+_COST_OF_A_DELETION, _COST_IN_GOOD_TEXT, _GOOD_AND_POOR = 1.4, 2.0, (0.005, 0.08)
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
@@ -32,7 +32,7 @@ _FAVOURS = dict.fromkeys(
         "posterior", "original_margin", "rival_margin", "total_gain", "left_gain", "right_gain", "prior_gain",
         "characters_gain", "trusted_gain", "least_support", "most_support", "support_rate", "new_phrases", "new_valid",
         "new_trusted", "garbled_share", "times_meant", "share_meant", "agreeing", "elsewhere",
-        *RATES, "scouted", "nearby_rate", "confusion_seen", "confusion_confirmed",
+        *RATES, "scouted", "nearby_rate", "confusion_seen", "confusion_confirmed", "confusion_unquoted",
         "right_alone", "backers", "backer_finds", "backer_plausible", "backer_kind_plausible",
     ), 1,
 ) | dict.fromkeys(
@@ -128,9 +128,12 @@ def fit(
 
 
 def _cost_of_harm(column: dict[str, np.ndarray]) -> np.ndarray:
-    """The loss. What is deleted leaves no trace that a reader could notice, so that costs more."""
-    is_deletion = (column["new_length"] == 0) | (column["marks_lost"] > column["marks_added"])
-    return np.where(is_deletion, _COST_OF_A_DELETION, 1.0)
+    """The loss. A deletion leaves no trace that a reader could notice; in good text, each new error is felt."""
+    is_deletion = (column["new_length"] == 0) | (
+        column["marks_lost"] > column["marks_added"] + column["letters_change"].clip(0)
+    )
+    in_good_text = np.interp(column["repair_rate"], _GOOD_AND_POOR, (_COST_IN_GOOD_TEXT, 1))
+    return np.where(is_deletion, _COST_OF_A_DELETION, 1.0) * in_good_text
 
 
 def _halved(text: str) -> str:

@@ -7,10 +7,12 @@ import random
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from hybridocr.model.folder import lookalikes
 from hybridocr.model.lexicon.variants import Variants
-from hybridocr.text.tokens import running_text
-from hybridocr.training.dialect import in_dialect, in_other_spelling
+from hybridocr.text.tokens import running_text, without_accents
+from hybridocr.training.dialect import has_speech, in_dialect, in_other_spelling
 from hybridocr.training.dressing import dressed
 from hybridocr.training.pairs import Pair
 from hybridocr.training.synth.noise import NoiseEngine
@@ -19,6 +21,8 @@ _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000
 _SHORTEST, _LONGEST, _MOST_SENTENCES = 20, 160, 4
 _CLEAN_SHARE, _CLEAN_IF_ODD = 0.2, 0.45
 _DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.08, 2500, 0.06, 0.3
+_DIALECT_IN_SPEECH, _NO_ACCENTS_SHARE, _HABIT_SHARE, _A_SPELLING = 0.25, 0.05, 0.3, 0.02
+_LONGEST_ARTICLE, _POOR = 13_000, (0.03, 0.13)
 _DRESSED_SHARE, _LOWER_CASE_SHARE = 0.45, 0.02
 _IN_LINES_SHARE, _REFLOWED_SHARE, _ONE_LINE_SHARE = 0.6, 0.2, 0.12
 _LONG_S_SHARE, _LONG_S_IF_EARLY = 0.03, 0.3
@@ -27,7 +31,7 @@ _MOST_DRAWN = 0.08
 _SPACES = re.compile(r"\s+")
 _GLUED = re.compile(r"[a-z]{3}[A-Z]")
 _LONG_S, _SENTENCE_END = re.compile(r"s(?=[a-zé])"), re.compile(r"(?<=\w{3}[.!?])\s(?=\W?[A-Z])")
-_LEAST_NOISE, _MOST_IF_DRESSED, _MOST_NOISE = 0.003, 0.07, 0.14
+_LEAST_NOISE, _MOST_IF_ODD, _MOST_NOISE = 0.002, 0.05, 0.14
 _MOST_IN_DIALECT = 0.012  # in worse OCR, a shifted vowel is far more often misread than meant
 _NEWSPAPER_NOISE, _RULED_SHARE, _UPRIGHT = 0.015, 0.4, "|||IIIi1lj!"
 _SENTENCE_START = re.compile(r"(?<=[.!?]\s)\W?[A-Z]|(?<=[,/;:]\n)\w")
@@ -62,6 +66,15 @@ class Printer:
     abroad: Sequence[str]
     choose: random.Random
 
+    def poor_scans(self, passages: Iterable[str]) -> Iterator[Pair]:
+        """Newspapers from microfilm, of which no real pairs may ship."""
+        for passage in passages:
+            if len(passage) < _LONGEST_ARTICLE:
+                cer = self.choose.uniform(*_POOR)
+                yield self._misread(
+                    passage, self._set(passage, self.choose.choice([" ", "- "])), cer, letters_only=False
+                )
+
     def pairs(self, passages: Iterable[str], *, early: bool = False) -> Iterator[Pair]:
         """People also give a corrector one sentence, which tells nothing of its noise. So each passage lends some."""
         for passage in passages:
@@ -72,7 +85,9 @@ class Printer:
 
     def _pair(self, passage: str, early: bool) -> Pair:
         choose = self.choose
-        is_dialect = not early and len(passage) < _LONGEST_IN_DIALECT and choose.random() < _DIALECT_SHARE
+        in_speech = len(passage) > _LONGEST and has_speech(passage)
+        share = _DIALECT_IN_SPEECH if in_speech else _DIALECT_SHARE * (len(passage) < _LONGEST_IN_DIALECT)
+        is_dialect = not early and choose.random() < share
         if is_dialect:
             passage = in_dialect(passage, choose)
         elif self.variants and choose.random() < (_RESPELLED_IF_EARLY if early else _RESPELLED_SHARE):
@@ -80,9 +95,17 @@ class Printer:
         is_dressed = choose.random() < _DRESSED_SHARE / (1 + 2 * early)
         passage = dressed(passage, self.abroad, choose) if is_dressed else passage
         passage = passage.lower() if choose.random() < _LOWER_CASE_SHARE else passage
+        if choose.random() < _NO_ACCENTS_SHARE:  # as a typewriter or an old computer has it
+            passage = without_accents(passage)
         if choose.random() < (_CLEAN_IF_ODD if is_dialect or is_dressed or early else _CLEAN_SHARE):
             return Pair("", self._set(passage, ""), passage, drawn_from_text=True, sampled=True)
-        most = _MOST_IN_DIALECT if is_dialect else _MOST_IF_DRESSED if is_dressed else _MOST_NOISE
+        most = (
+            _MOST_IN_DIALECT
+            if is_dialect and not in_speech
+            else _MOST_IF_ODD
+            if is_dialect or is_dressed
+            else _MOST_NOISE
+        )
         cer = _LEAST_NOISE * (most / _LEAST_NOISE) ** choose.random() ** 0.75
         cer *= min(1.0, 9000 / len(passage)) ** 0.7  # a long text is a book, and books are printed well
         cer = max(cer, 1.2 / len(passage))
@@ -92,6 +115,21 @@ class Printer:
             page = _LONG_S.sub(lambda _: "f" if choose.random() < share else "s", page)
         # Noise in the letters says little about the marks: a sharp scan has no specks.
         letters_only = choose.random() < (_SHARP_IF_DRESSED if is_dressed or early else _SHARP_SHARE)
+        if not (early or is_dialect) and len(passage) > _LONGEST and choose.random() < _HABIT_SHARE:
+            # What one printer always spells, an engine may now and then misread.
+            spellings = [pair for pair in lookalikes() if pair[::-1] in self._respellings]
+            page, cer = (
+                choose.choice(self.engines).with_habit(page, spellings, choose),
+                min(cer, 0.01) * choose.random(),
+            )
+        return self._misread(passage, page, cer, letters_only=letters_only)
+
+    @cached_property
+    def _respellings(self) -> set[tuple[str, str]]:
+        return {(rewrite.old, rewrite.new) for rewrite, rate in self.variants.items() if rate > _A_SPELLING}
+
+    def _misread(self, passage: str, page: str, cer: float, *, letters_only: bool) -> Pair:
+        choose = self.choose
         read = choose.choice(self.engines).corrupt(page, cer, choose.getrandbits(32), letters_only=letters_only)
         if cer > _NEWSPAPER_NOISE and not letters_only and choose.random() < _RULED_SHARE:
             lines = read.split("\n")

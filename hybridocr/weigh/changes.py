@@ -12,8 +12,10 @@ from hybridocr.weigh.evidence import Evidence
 from hybridocr.weigh.profile import changed_part
 from hybridocr.weigh.scorer import Reading, cost_alone
 
-_NAMED_BY_USER = 3.0
-NON_WORD, REAL_WORD, NAME, ACCENTS, CASE, SPLIT, JOIN, FIGURES, SCRAP, SPECK, OTHER_MARK, MARK_IN_WORD = range(12)
+_NAMED_BY_USER, _FUNCTION_WORD = 3.0, 5e-4
+NON_WORD, REAL_WORD, NAME, ACCENTS, CASE, SPLIT, COMPOUND, JOIN, FIGURES, SCRAP, SPECK, OTHER_MARK, MARK_IN_WORD = (
+    range(13)
+)
 
 _OF_A_TEXT = (
     "length", "words", "prior", "frequency", "typical", "web", "valid", "documents", "formed", "characters", "shape",
@@ -26,7 +28,8 @@ _OF_A_PAIR = (
     "most_support", "support_rate", "least_printed", "surprise", "changed_length", "times_meant",
     "times_right", "share_meant", "share_misread", "shifts_vowels", "least_as_spelling", "most_as_spelling",
     "consistency", "marks_lost", "marks_added", "lost_class", "lost_place", "lost_cost", "lost_share", "lost_prior",
-    "dearest_confusion", "letters_dropped", "letters_change", "spaces_change", "same_start", "same_end", "kind",
+    "dearest_confusion", "letters_dropped", "letters_change", "spaces_change", "same_start", "same_end",
+    "commonest", "times_written", "kind",
     "_read", "_first_confusion", "_last_confusion",
 )  # fmt: skip
 OF_A_CHANGE = (*(f"{side}_{name}" for side in ("old", "new") for name in _OF_A_TEXT), *_OF_A_PAIR)
@@ -150,7 +153,9 @@ class Changes:
             text.count(" ") - read.count(" "),
             Prefix.similarity(read, text),
             Postfix.similarity(read, text),
-            self._kind(read, text, old),
+            log_of(commonest := max((token.word.typical for token in new if token.word.shape != CASELESS), default=0)),
+            self._units.counts[read],
+            self._kind(read, text, old, commonest),
             self._numbers.setdefault(changed_part(read, text), len(self._numbers)),
             *(self._numbers.setdefault(confusions[end], len(self._numbers)) for end in (0, -1)),
         )
@@ -178,14 +183,16 @@ class Changes:
         dearest = max(self._channel.price(read, printed)[0] for printed, read in confusions)
         return dearest, sum(not printed and read.isalnum() for printed, read in confusions)
 
-    def _kind(self, read: str, text: str, old: Reading) -> int:
+    def _kind(self, read: str, text: str, old: Reading, commonest: float) -> int:
         letters, new_letters = ("".join(filter(str.isalnum, side)) for side in (read, text))
         if not new_letters:
             return OTHER_MARK if text.strip() else SCRAP if letters else SPECK
         if any(map(str.isdigit, text)):
             return FIGURES
         if letters == new_letters:
-            return SPLIT if text.count(" ") > read.count(" ") else JOIN if " " in read else MARK_IN_WORD
+            if text.count(" ") > read.count(" "):  # an engine loses spaces mostly beside small words
+                return SPLIT if commonest > _FUNCTION_WORD else COMPOUND
+            return JOIN if " " in read else MARK_IN_WORD
         if letters.lower() == new_letters.lower():
             return CASE
         if not (letters + new_letters).isascii() and without_accents(letters) == without_accents(new_letters):

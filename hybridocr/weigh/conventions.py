@@ -59,11 +59,8 @@ class Conventions:
 
     def _consistency(self, difference: Difference, read: str) -> float:
         general, _, particular = difference.rewrites
-        changed = general.old + general.new
-        if not changed.isalpha() or max(len(general.old), len(general.new)) > _LONGEST:
-            return 0.0
-        rewrites = (general, particular) if general.old else (particular,)
-        return max(self._share(rewrite, read, 1) for rewrite in rewrites)
+        known = (each for each in (general, particular) if self._variants.get(each, 0.0) >= _LEAST_RATE / 2)
+        return max((self._share(rewrite, read, 1) for rewrite in known), default=0.0)
 
     def _share(self, rewrite: Rewrite, but: str, fewest: int) -> float:
         """Of the other words that could be spelled either way, the share that is spelled in the old."""

@@ -11,13 +11,13 @@ from collections.abc import Callable
 import numpy as np
 
 from hybridocr.model.lexicon.abbreviations import abbreviations
-from hybridocr.model.lexicon.lexicon import LOWER, Word
+from hybridocr.model.lexicon.lexicon import CASELESS, LOWER, Word
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.tokens import DASHES, ORDINARY_MARKS, QUOTES, is_word
 from hybridocr.text.units import LINE
 from hybridocr.weigh.changes import OF_A_CHANGE, Changes, log_of, mark_class
 from hybridocr.weigh.evidence import Evidence
-from hybridocr.weigh.quotes import has_partner
+from hybridocr.weigh.quotes import has_partner, quoted
 from hybridocr.weigh.scorer import Context, Reading, cost_alone
 
 _WIDEST_MARGIN, _WIDEST_FOR_LISTED, _MOST_RIVALS = 6.0, 4.0, 3
@@ -32,7 +32,7 @@ _OF_A_PLACE = (
     "gap_after_next", "previous_ends_sentences", "agreeing", "elsewhere",
     "scrap_before", "scrap_after", "cost_a_letter", "typical_before", "typical_after", "same_setting",
     "partnered", "abbreviates", "clipped", "walls", "figures_before", "figures_after", "capitals_around", "line_length",
-    "_first", "_last",
+    "quoted", "_first", "_last",
 )  # fmt: skip
 OF_A_DOCUMENT = (
     "noise",
@@ -48,6 +48,8 @@ OF_A_DOCUMENT = (
     "conventions",
     "hidden_share",
     "loose_marks",
+    "quoted_share",
+    "accent_share",
 )
 # Those that begin with _ only say which rows belong together, and no tree sees them.
 FEATURES = (*OF_A_CHANGE, *_OF_A_PLACE, *OF_A_DOCUMENT)
@@ -95,6 +97,7 @@ class _Describer:
         self._units, self._scorer, self._profile = evidence.units, evidence.scorer, evidence.profile
         self._changes = Changes(evidence)
         self._abbreviations = abbreviations(evidence.model.lang)
+        self._quoted = quoted(self._units)
         self._lines = np.flatnonzero(np.array(self._units.gaps) >= LINE).tolist()
         self._foreignness = evidence.foreignness.tolist()
         self._agreeing: dict[tuple[int, str], float] = defaultdict(float)
@@ -121,6 +124,8 @@ class _Describer:
             len(evidence.spelling.learned.adopted),
             len(self._units.walls) / (len(self._units) + 20),
             self._loose_marks(),
+            self._quoted.sum() / (len(self._units) + 1),
+            self._share(lambda word: not word.text.isascii() and word.shape != CASELESS),
         )
 
     def _share(self, test: Callable[[Word], bool]) -> float:
@@ -206,6 +211,7 @@ class _Describer:
             any(text[0].isdigit() for text in units.texts[last : last + 2]),
             sum(text[0].isupper() for text in units.texts[max(first - 4, 0) : first] + units.texts[last : last + 4]),
             min(self._lines[line] - self._lines[line - 1], 30),
+            self._quoted[first],
             first,
             last,
             *self._document,

@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 
+from hybridocr.text.tokens import ORDINARY_MARKS
 from hybridocr.text.units import ATTACHED, Units
 
 _OPENERS, _CLOSERS = frozenset('„“‘"«»([') | {",,"}, frozenset("”“’'\"«»)]")
@@ -13,6 +14,7 @@ _OPENERS, _CLOSERS = frozenset('„“‘"«»([') | {",,"}, frozenset("”“�
 _BRACKETS = frozenset("()[]")
 _JUDGED = _BRACKETS | frozenset("«»")
 _PARTNERS = {"(": ")", "[": "]"} | dict.fromkeys('„“"«»', '“”"«»')
+_OF_SPEECH, _LONGEST_SPEECH = frozenset([*'"“”„«»‘', "'", "''", ",,"]), 150
 _SINGLE = frozenset("'‘`")
 _WITHIN, _PARTNER_WITHIN, _SINGLE_WITHIN = 60, 40, 14
 _ALONE_COST, _MOST_COST = 3.0, 6.0
@@ -38,6 +40,21 @@ def has_partner(units: Units, at: int) -> bool:
     openers = {opener for opener, closing in _PARTNERS.items() if mark in closing}
     after, before = texts[at + 1 : at + _PARTNER_WITHIN], texts[max(at - _PARTNER_WITHIN, 0) : at]
     return not (set(closers).isdisjoint(after) and openers.isdisjoint(before))
+
+
+def quoted(units: Units) -> np.ndarray:
+    """For each unit, whether it stands in a quotation, as far as misread quotes can tell. Dialect mostly does."""
+    texts, gaps = units.texts, units.gaps
+    inside, opened = np.zeros(len(units), bool), None
+    for at in np.flatnonzero(units.where(lambda text: text in _OF_SPEECH)).tolist():
+        after_a_mark = at > 0 and gaps[at] == ATTACHED and texts[at - 1] in ORDINARY_MARKS
+        if texts[at] in "'‘" and not (after_a_mark or "".join(texts[at + 1 : at + 2])[:1].isupper()):
+            continue
+        if opened is not None:
+            inside[opened : min(at, opened + _LONGEST_SPEECH)] = True
+        closes = after_a_mark or texts[at] == "”" or (gaps[at] == ATTACHED != gaps[at + 1])
+        opened = None if closes or (opened is not None and gaps[at + 1] != ATTACHED and texts[at] == "»") else at
+    return inside
 
 
 def lone_mark_costs(units: Units) -> dict[int, float]:

@@ -28,7 +28,7 @@ _PRIOR_STRENGTH = 150.0
 _CHEAPEST, _IMPOSSIBLE = 0.4, 1000.0
 _BY_KIND, _MIRRORED, _BY_A_THIRD, _MOST_ALIKE = 0.7, 0.5, 10.0, 0.02
 # The share of its prior that a confusion keeps however often the training pairs lack it: other engines differ.
-_FLOOR = 0.2
+_FLOOR = 0.6
 _CACHED = 10_000
 
 # A confusion with more than one character on a side. `slot` is that of the first character read.

@@ -23,8 +23,7 @@ from hybridocr.training.workers import in_workers
 
 def build(root: Path, data: Path, work: Path) -> None:
     recipe = Recipe.read(root / "moses-configs" / "recipe.toml", data, work)
-    for lang in recipe.languages:
-        _once(recipe.paths("words", lang).root, build_words, recipe, lang)
+    in_workers(_words, [(recipe, lang) for lang in recipe.languages], available_cores(), "Counting words")
     _once(work / "channels", build_channels, recipe)
     _once(recipe.gate.root, _train_gate, recipe)
     _once(work / "witness-gate", _train_witness_gate, recipe)
@@ -43,6 +42,11 @@ def _once(folder: Path, step: Callable[..., object], *arguments: object) -> None
         notify(f"Making {folder}.")
         with atomic_folder(folder) as partial:
             step(*arguments, partial)
+
+
+def _words(task: tuple[Recipe, str]) -> None:
+    recipe, lang = task
+    _once(recipe.paths("words", lang).root, build_words, recipe, lang)
 
 
 def _rows(recipe: Recipe, name: str, make: Callable[[tuple[Recipe, str, int, Path]], None]) -> list[Rows]:

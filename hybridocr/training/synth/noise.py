@@ -3,6 +3,7 @@
 import random
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from hybridocr.model.folder import load_model, lookalikes, model_languages
-from hybridocr.model.smt.channel import LONGEST, Confusions
+from hybridocr.model.smt.channel import LONGEST, Confusion, Confusions
 from hybridocr.text.tokens import code_points
 
 _SPECKS = ".,'-:;*\"^•■_|il1It"
@@ -40,6 +41,18 @@ class NoiseEngine:
         # Confusions belong to the engine and the script, so another language's will do.
         lender = next(code for code in (lang, "nl", *languages) if code in languages)
         return cls(load_model(lender, model).confusions)
+
+    def with_habit(self, text: str, others: Sequence[Confusion], choose: random.Random) -> str:
+        """An engine that is good but for one letter, which it misreads now and then. `others` may be that habit too."""
+        usual = [(p, read) for p, reads in self._rates.items() for read in reads if p.islower() and read.isalpha()]
+        if others and (not usual or choose.random() < 0.4):
+            printed, read = choose.choice(others)
+        elif usual:
+            printed, read = choose.choices(usual, [self._rates[printed][read] for printed, read in usual])[0]
+        else:
+            return text
+        share = min(choose.uniform(0.05, 0.55), choose.uniform(0.001, 0.01) * len(text) / (text.count(printed) + 1))
+        return re.sub(re.escape(printed), lambda _: read if choose.random() < share else printed, text)
 
     def corrupt(self, text: str, cer: float, seed: int, *, letters_only: bool = False) -> str:
         """The text with about this share of its characters wrong. Each seed is another engine, with its own habits."""
