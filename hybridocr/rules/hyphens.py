@@ -53,7 +53,7 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
                 breaks.append(Break(start, end, space, True))
             elif tail.islower() and head.isalpha() and len(head) > 1 < len(tail) and _may_be_one(head, tail, lexicon):
                 is_affix = head.lower() in language.prefixes + language.hyphenated_prefixes
-                are_words = _both_words(head, tail, lexicon) or (is_affix and lexicon.word(tail).listed)
+                are_words = _both_words(head, tail, lexicon) or (is_affix and lexicon.word(tail).typical > _A_WORD)
                 certain += whole.listed and not are_words
                 if whole.listed or not (are_words or (lexicon.word(tail).listed and len(head) > 3 < len(tail))):
                     inner.append(Break(start, end, space, whole.listed or (whole.accepted and head.islower())))
@@ -150,7 +150,7 @@ def _is_real(head: str, tail: str, before: str, lexicon: Lexicon, seen: Counter[
     if head[-1].isdigit() or (len(head) == 1 and not closed.listed):
         return True
     if tail[0].isupper() and not head.isupper():
-        return not lexicon.word(head + tail.lower()).listed or _both_words(head, tail, lexicon)
+        return hyphenated.listed or not lexicon.word(head + tail.lower()).listed or _both_words(head, tail, lexicon)
     if seen[closed.form] != seen[hyphenated.form]:
         return seen[hyphenated.form] > seen[closed.form]
     if closed.listed or hyphenated.listed:

@@ -15,7 +15,7 @@ from hybridocr.text.tokens import TOKEN, split_parts
 from hybridocr.text.units import Units
 from hybridocr.weigh.scorer import Scorer
 
-_MOSTLY, _FEWEST_WORDS = 0.5, 10
+_MOSTLY, _WHOLLY, _FEWEST_WORDS = 0.5, 0.85, 10
 
 
 class Protection:
@@ -56,6 +56,7 @@ def freeze_foreign_passages(units: Units, scorer: Scorer) -> np.ndarray:
         inside, looks = foreign_words(scorer.lexicon.language.code, [word.form for word in words], own, order)
         foreignness[places] = looks[order]
         if inside.sum() > max(_MOSTLY * len(places), _FEWEST_WORDS):
+            inside |= inside.mean() > _WHOLLY
             name = scorer.lexicon.language.name or scorer.lexicon.language.code
             notify(f"Most of this text is in another language or dialect than {name}, and was left alone.")
         for at in np.flatnonzero(inside).tolist():

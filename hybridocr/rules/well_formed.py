@@ -19,7 +19,7 @@ _ATTRIBUTE = rf"""\s+{_NAME}=(?:"[^"<>]*+"|'[^'<>]*+'|[\w#%.-]++)"""
 _STARTS = r"(?<![\w@/\\.-])"
 _ADDRESS_END = r"(?:[^\s<>]*[^\s<>.,;:!?'\"”’»)\]])?"
 _DOMAIN_OR_TYPE = r"\.(?:com|org|net|edu|gov|info|io|eu|uk|nl|fr|ch|html?|xml|pdf|txt|jpe?g|png|csv|gz|zip)\b"
-_OPERAND = r"(?:[-−]?\d+(?:[.,]\d+)*%?|\p{L}(?:\(\w{1,3}\))?)"
+_OPERAND = r"(?:(?:sin|cos|tan|log|ln|exp) )?(?:[-−]?\d+(?:[.,]\d+)*%?|\p{L}(?:\(\w{1,3}\))?)"
 _OPERATOR = r"(?: (?:[<>!=]=|[-<>=+×÷±≤≥≠≈*/·^]) |[=+×÷±≤≥≠≈])"
 
 # Each pattern follows a simpler one that it cannot match without. Most text has none, and is spared the slow search.

@@ -22,6 +22,7 @@ _SHORTEST, _LONGEST, _MOST_SENTENCES = 20, 160, 4
 _CLEAN_SHARE, _CLEAN_IF_ODD = 0.2, 0.45
 _DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.08, 2500, 0.06, 0.3
 _DIALECT_IN_SPEECH, _NO_ACCENTS_SHARE, _HABIT_SHARE, _A_SPELLING = 0.25, 0.05, 0.3, 0.02
+_TIGHT_SHARE, _FEW_WORDS = 0.2, re.compile(r"\b\w{1,9}(?: [a-z]{1,9}\b){2,3}")
 _LONGEST_ARTICLE, _POOR = 13_000, (0.03, 0.13)
 _DRESSED_SHARE, _LOWER_CASE_SHARE = 0.45, 0.02
 _IN_LINES_SHARE, _REFLOWED_SHARE, _ONE_LINE_SHARE = 0.6, 0.2, 0.12
@@ -117,7 +118,7 @@ class Printer:
         letters_only = choose.random() < (_SHARP_IF_DRESSED if is_dressed or early else _SHARP_SHARE)
         if not (early or is_dialect) and len(passage) > _LONGEST and choose.random() < _HABIT_SHARE:
             # What one printer always spells, an engine may now and then misread.
-            spellings = [pair for pair in lookalikes() if pair[::-1] in self._respellings]
+            spellings = [pair for pair in lookalikes() if pair[::-1] in self._respellings or pair[0] in "I!?"]
             page, cer = (
                 choose.choice(self.engines).with_habit(page, spellings, choose),
                 min(cer, 0.01) * choose.random(),
@@ -130,6 +131,9 @@ class Printer:
 
     def _misread(self, passage: str, page: str, cer: float, *, letters_only: bool) -> Pair:
         choose = self.choose
+        if choose.random() < _TIGHT_SHARE:  # a line that was set tight loses several spaces in a row
+            rate = max(cer / 5, 25 / len(page))
+            page = _FEW_WORDS.sub(lambda run: run[0].replace(" ", "") if choose.random() < rate else run[0], page)
         read = choose.choice(self.engines).corrupt(page, cer, choose.getrandbits(32), letters_only=letters_only)
         if cer > _NEWSPAPER_NOISE and not letters_only and choose.random() < _RULED_SHARE:
             lines = read.split("\n")

@@ -1,13 +1,15 @@
 import random
 
+from support import ROOT
+
 from hybridocr import Corrector
 
 
 def test_garbage_is_left_alone_with_a_notice_and_the_text_around_it_is_repaired(capsys):
     choose = random.Random(1)
     garbage = " ".join("".join(choose.choices("iIl1rnmvw.,;'^~", k=choose.randint(1, 8))) for _ in range(800))
-    prose = "De rninister sprak gisteren lang over de nieuwe wet, en de leden luisterden naar hem. " * 12
-    result = Corrector("nl").correct(f"{prose}\n\n{garbage}\n\n{prose}")
+    prose = (ROOT / "examples" / "page.truth.txt").read_text(encoding="utf-8")
+    result = Corrector("nl").correct(f"De rninister sprak. {prose}\n\n{garbage}\n\n{prose}")
     assert garbage in result.text
     assert result.text.startswith("De minister sprak")
     assert "unreadable" in capsys.readouterr().err

@@ -18,7 +18,7 @@ LOWER, TITLE, UPPER, MIXED, CASELESS = range(5)
 
 # Probability kept for words that are not listed: other spellings, derivations and compounds, and the rest.
 _RESPELLED, _DERIVED, _COMPOUND, _NOVEL = 0.004, 3e-4, 0.02, 0.02
-_ALL_CAPITALS, _MIXED_CASE = 0.004, 2e-5
+_ALL_CAPITALS, _MIXED_CASE, _AS_ABBREVIATION, _LONGEST_ABBREVIATION = 0.004, 2e-5, 0.1, 5
 _UNSEEN_MARK, _ANY_NUMBER, _AN_ENDINGS_LETTER = 2e-7, 0.003, 0.01
 _DAYS, _BEYOND_DAYS = 31, 0.15  # most ordinals are dates, and most sums small change
 _COMMON = 3e-6
@@ -155,11 +155,17 @@ class Lexicon:
         if form.startswith(NUMBER):
             return self._with_ending(word)
         capitals = word.capitals
+        # A short word that is never written small is an abbreviation, and those have capitals anywhere.
+        mixed = (
+            _AS_ABBREVIATION
+            if capitals >= 0.5 and len(text) <= _LONGEST_ABBREVIATION and text[0].isupper()
+            else _MIXED_CASE
+        )
         word.shares = (
             (1 - capitals, 0.04 * (1 - capitals)),
             (capitals, 0.96),
             (_ALL_CAPITALS, 3 * _ALL_CAPITALS),
-            (_MIXED_CASE, _MIXED_CASE),
+            (mixed, mixed),
         )[shape]
         word.formed = UNSEEN_FORM * word.valid
         word.novel = 0.0
