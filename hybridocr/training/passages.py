@@ -19,7 +19,7 @@ from hybridocr.training.synth.noise import NoiseEngine
 
 _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
 _SHORTEST, _LONGEST, _MOST_SENTENCES = 20, 160, 4
-_CLEAN_SHARE, _CLEAN_IF_ODD = 0.2, 0.45
+_CLEAN_SHARE, _CLEAN_IF_ODD, _NEARLY_CLEAN_SHARE = 0.2, 0.45, 0.12
 _DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.08, 2500, 0.06, 0.3
 _DIALECT_IN_SPEECH, _NO_ACCENTS_SHARE, _HABIT_SHARE, _A_SPELLING = 0.25, 0.05, 0.3, 0.02
 _TIGHT_SHARE, _FEW_WORDS = 0.2, re.compile(r"\b\w{1,9}(?: [a-z]{1,9}\b){2,3}")
@@ -109,7 +109,7 @@ class Printer:
         )
         cer = _LEAST_NOISE * (most / _LEAST_NOISE) ** choose.random() ** 0.75
         cer *= min(1.0, 9000 / len(passage)) ** 0.7  # a long text is a book, and books are printed well
-        cer = max(cer, 1.2 / len(passage))
+        cer = max(cer * (choose.random() > _NEARLY_CLEAN_SHARE), choose.uniform(1.2, 2.5) / len(passage))
         page = self._set(passage, choose.choice([" ", "- ", "-", "-"]))
         if choose.random() < (_LONG_S_IF_EARLY if early else _LONG_S_SHARE):
             share = choose.uniform(0.4, 1)
