@@ -1,24 +1,28 @@
-"""Accuracy under other settings than the default: the ceiling, each stage left out, cautions, and modern Dutch.
+"""Accuracy under other settings than the default: the ceiling, each stage left out, cautions, and calibration.
 
-    python benchmarks/accuracy.py DATA oracle|ablation|caution|presets|modern SET...
+    python benchmarks/accuracy.py DATA oracle|ablation|caution|presets|confidence SET...
 
 DATA holds pairs/SET/dev/{ocr,gt}. Prints Markdown rows of: cut in word errors / correct words broken per 10,000.
 """
 
 import sys
 from collections.abc import Callable, Iterable
+from functools import cache, partial
 from pathlib import Path
+
+import numpy as np
 
 from hybridocr import Corrector
 from hybridocr.cascade import Cascade
 from hybridocr.evaluation.counts import Counts, count_errors, rate
-from hybridocr.gate.verdicts import Verdict
+from hybridocr.gate.choice import chosen
+from hybridocr.gate.verdicts import Verdict, judge
 from hybridocr.model.folder import load_model
 from hybridocr.options import CAUTIONS, STAGES, Options
+from hybridocr.rules.hyphens import close_kept_hyphens
 from hybridocr.rules.protection import Protection
 from hybridocr.text.document import Document, apply_edits
-from hybridocr.training.labels import RIGHT, label
-from hybridocr.training.synth.noise import NoiseEngine
+from hybridocr.training.labels import RIGHT, UNKNOWN, label
 
 Texts = list[tuple[str, str]]
 
@@ -56,9 +60,25 @@ def with_perfect_chooser(lang: str, texts: Texts) -> str:
     return cell(texts, (best_possible(*pair) for pair in texts))
 
 
-def with_noise(lang: str, texts: Texts, cer: float) -> str:
-    engine = NoiseEngine.for_model(lang)
-    return with_options(lang, [(engine.corrupt(truth, cer, seed), truth) for seed, (_, truth) in enumerate(texts)])
+def share_right(lang: str, texts: Texts, low: float, high: float) -> str:
+    """Of the edits with a confidence in this range: their mean confidence, the share that is right, their number."""
+    confidence, is_right = np.array(
+        [pair for pair in judged(lang, tuple(texts)) if low <= pair[0] < high] or [(0, 0)]
+    ).T
+    return f"{confidence.mean():.2f}, {is_right.mean():.2f} ({np.count_nonzero(confidence)})"
+
+
+@cache
+def judged(lang: str, texts: tuple[tuple[str, str], ...]) -> list[tuple[float, bool]]:
+    cascade, found = Cascade(load_model(lang), Options(), Protection(Options())), []
+    for ocr, truth in texts:
+        evidence = cascade.read(Document(ocr))[2].evidence
+        verdicts = chosen(evidence.units, judge(evidence), "normal")
+        labels = label(
+            evidence.units, [each.candidate for each in verdicts], close_kept_hyphens(truth, cascade.model.lexicon)
+        )
+        found += ((each.right, kind == RIGHT) for each, kind in zip(verdicts, labels, strict=True) if kind != UNKNOWN)
+    return found
 
 
 def setting(**options: object) -> Callable[[str, Texts], str]:
@@ -69,8 +89,10 @@ TABLES: dict[str, dict[str, Callable[[str, Texts], str]]] = {
     "oracle": {"perfect chooser": with_perfect_chooser},
     "ablation": {"nothing": setting()} | {stage: setting(skip=[stage]) for stage in STAGES},
     "caution": {caution: setting(caution=caution) for caution in CAUTIONS},
-    "presets": {preset: setting(preset=preset) for preset in ("rules", "lexicon", "smt", "light")},
-    "modern": {f"{cer:.0%}": lambda lang, texts, cer=cer: with_noise(lang, texts, cer) for cer in (0.01, 0.05)},
+    "presets": {preset: setting(preset=preset) for preset in ("rules", "lexicon", "smt", "light", "symspell")},
+    "confidence": {
+        f"{low} to {high}": partial(share_right, low=low, high=high) for low, high in ((0.4, 0.6), (0.85, 0.95))
+    },
 }
 
 if __name__ == "__main__":

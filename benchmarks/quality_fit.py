@@ -1,12 +1,13 @@
 """Fit the coefficients of `hybridocr quality`, and write them into the package.
 
-Usage: python benchmarks/quality_fit.py DATA [SYNTHETIC...]
+Usage: python benchmarks/quality_fit.py DATA WORK
 
-Only the training splits of sets that may be shipped are used. Each SYNTHETIC is a folder from `hybridocr synth` whose
-name begins with its language, such as en-1860.
+WORK is the folder of a finished moses-configs/build.sh. Each pair is rated and corrected by the model there that was
+made without it: the shipped models remember their pairs' misreads, and would overstate the gain.
 """
 
 import json
+import random
 import sys
 from pathlib import Path
 
@@ -17,22 +18,23 @@ from hybridocr.corrector import Corrector
 from hybridocr.evaluation.counts import count_errors
 from hybridocr.evaluation.quality.rating import COEFFICIENTS, densities
 from hybridocr.evaluation.quality.signals import measure
-from hybridocr.formats.files import pair_files, plain_text
-from hybridocr.model.folder import load_model
+from hybridocr.model.folder import open_model
+from hybridocr.training.built_in.channels import pairs_of
+from hybridocr.training.built_in.examples import fold_paths
+from hybridocr.training.built_in.recipe import Recipe
+from hybridocr.training.pairs import cut
 
-SHIPPED_SETS = ("nl-novels", "nl-1800s", "nl-1700s", "nl-1600s")
-WORDS_A_SET = 15_000
+RECIPE = Path(__file__).resolve().parent.parent / "moses-configs" / "recipe.toml"
+FOLD, WORDS_A_PIECE, PIECES_A_SET = 0, 600, 16
 
 
-def observations(folder, lang):
-    lexicon, corrector, words = load_model(lang).lexicon, Corrector(lang), 0
-    for ocr_file, truth_file in pair_files(folder / "ocr", folder / "gt"):
-        ocr = plain_text(ocr_file)
-        counts = count_errors(ocr, corrector.correct(ocr).text, plain_text(truth_file))
-        yield densities(measure(ocr, lexicon)), min(counts.cer_before, 1), counts.cer_before - counts.cer_after
-        words += min(counts.words, WORDS_A_SET // 5)
-        if words >= WORDS_A_SET:
-            break
+def observations(recipe, lang, name):
+    paths = fold_paths(recipe, lang, FOLD)
+    lexicon, corrector = open_model(paths).lexicon, Corrector(lang, paths.root)
+    pieces = [piece for pair in pairs_of(recipe, name)[FOLD] for piece in cut(pair, pair.words // WORDS_A_PIECE + 1)]
+    for pair in random.Random(1).sample(pieces, min(len(pieces), PIECES_A_SET)):
+        counts = count_errors(pair.ocr, corrector.correct(pair.ocr).text, pair.truth)
+        yield densities(measure(pair.ocr, lexicon)), min(counts.cer_before, 1), counts.cer_before - counts.cer_after
 
 
 def fit(sets):
@@ -46,12 +48,15 @@ def fit(sets):
     return {"errors": dict(zip(predictors[0], per_count.round(4).tolist(), strict=True)), "corrected": round(share, 4)}
 
 
-def main(data, *synthetic):
-    folders = {name: data / "pairs" / name / "train" for name in SHIPPED_SETS} | {path.name: path for path in synthetic}
-    sets = [list(observations(folder, name[:2])) for name, folder in folders.items()]
-    COEFFICIENTS.write_text(json.dumps({"fitted_on": list(folders)} | fit(sets), indent=1) + "\n", encoding="utf-8")
+def main(data, work):
+    recipe = Recipe.read(RECIPE, data, work)
+    names = {name: lang for lang, settings in recipe.languages.items() for name in settings["pairs"]}
+    sets = [list(observations(recipe, lang, name)) for name, lang in names.items()]
+    COEFFICIENTS.write_text(json.dumps({"fitted_on": list(names)} | fit(sets), indent=1) + "\n", encoding="utf-8")
     print(COEFFICIENTS.read_text(encoding="utf-8"))
 
 
 if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
     main(*map(Path, sys.argv[1:]))
