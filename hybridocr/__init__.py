@@ -2,7 +2,8 @@
 
 from hybridocr.corrector import Corrector, correct
 from hybridocr.errors import HybridOCRError
+from hybridocr.file_api import correct_file
 from hybridocr.text.document import Edit, Result
 from hybridocr.version import VERSION as __version__
 
-__all__ = ["Corrector", "Edit", "HybridOCRError", "Result", "__version__", "correct"]
+__all__ = ["Corrector", "Edit", "HybridOCRError", "Result", "__version__", "correct", "correct_file"]

@@ -7,6 +7,10 @@ class HybridOCRError(Exception):
     """Bad input or a missing part. The message names the file, the cause and the remedy."""
 
 
+class ServerError(HybridOCRError):
+    """A chat server cannot be used. That stops a run, as no later file would fare better."""
+
+
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
     """Fail at once, before any slow import, when an optional dependency is absent."""
     missing = [module for module in modules if importlib.util.find_spec(module) is None]

@@ -1,7 +1,9 @@
 """The settings of a correction run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
 import regex
 
@@ -20,11 +22,15 @@ PRESETS: dict[str, tuple[str, ...]] = {
     "intersect": ("smt", "fallback", "profile", "context"),
     "seq2seq": STAGES,
     "symspell": STAGES,
+    "llm": STAGES,
 }
 # The baselines that are one neural model, and the option that names it.
 _NEURAL_PRESETS = {"intersect": "masked_lm", "seq2seq": "seq2seq"}
 NEURAL_MODELS = ("masked_lm", "reranker", "seq2seq")
-_BEYOND_SYMSPELL = ("reflow", "modernize", *NEURAL_MODELS)
+# The baselines that take the cascade's place, what each does, and the options that go beyond that.
+_STAND_INS = {"symspell": "only looks words up", "llm": "only believes the chat model"}
+_BEYOND_STAND_INS = ("reflow", "modernize", *NEURAL_MODELS)
+_WITHOUT_READINGS = (*_STAND_INS, *_NEURAL_PRESETS)
 MOST_READINGS = 128
 
 CAUTIONS = ("low", "normal", "high", "highest")
@@ -32,13 +38,15 @@ CAUTIONS = ("low", "normal", "high", "highest")
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Each field is a keyword of `Corrector` and a flag of `hybridocr correct`."""
+    """Each field is a keyword of `Corrector` and, but for the two `known_` ones, a flag of `hybridocr correct`."""
 
     preset: str = "default"
     skip: tuple[str, ...] = ()
     caution: str = "normal"
     lexicon: tuple[Path, ...] = ()
     names: tuple[Path, ...] = ()
+    known_words: tuple[str, ...] = ()
+    known_names: tuple[str, ...] = ()
     protect: tuple[str, ...] = ()
     keep_hyphens: bool = False
     reflow: bool = False
@@ -48,9 +56,12 @@ class Options:
     seq2seq: str | None = None
     n_best: int = 8
     device: str = "auto"
+    llm: str | None = None
+    llm_model: str | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in ("skip", str), ("protect", str), ("lexicon", Path), ("names", Path):
+        for name in "skip", "protect", "lexicon", "names", "known_words", "known_names":
+            kind = Path if name in ("lexicon", "names") else str
             given = getattr(self, name)
             values = [given] if isinstance(given, str | Path) else given
             object.__setattr__(self, name, tuple(map(kind, values)))
@@ -59,9 +70,12 @@ class Options:
         for stage in self.skip:
             _check_choice("stage", stage, STAGES)
         self._check_neural()
-        if self.preset == "symspell" and (beyond := [name for name in _BEYOND_SYMSPELL if getattr(self, name)]):
+        self._check_llm()
+        if self.preset in _STAND_INS and (beyond := [name for name in _BEYOND_STAND_INS if getattr(self, name)]):
             flag = "--" + beyond[0].replace("_", "-")
-            raise HybridOCRError(f"The preset symspell only looks words up. Leave out {flag}, or the preset.")
+            raise HybridOCRError(
+                f"The preset {self.preset} {_STAND_INS[self.preset]}. Leave out {flag}, or the preset."
+            )
         for pattern in self.protect:
             try:
                 regex.compile(pattern)
@@ -80,17 +94,49 @@ class Options:
         if not 2 <= self.n_best <= MOST_READINGS:
             raise HybridOCRError(f"n_best is {self.n_best}. Give a number from 2 to {MOST_READINGS}.")
 
+    def _check_llm(self) -> None:
+        if (self.llm or self.llm_model or self.preset == "llm") and not (self.llm and self.llm_model):
+            raise HybridOCRError("A chat model needs both --llm URL and --llm-model NAME. Give both.")
+        if self.llm and self.preset != "llm" and not self.weighs_readings:
+            raise HybridOCRError(f"The preset {self.preset} cannot use a chat model. Leave out --llm, or the preset.")
+        if self.llm:
+            _check_address(self.llm)
+
+    @property
+    def weighs_readings(self) -> bool:
+        return self.preset not in _WITHOUT_READINGS
+
     @property
     def revises(self) -> bool:
         """Whether the gate's doubts get a second opinion."""
-        return bool(self.names or self.masked_lm or self.reranker or self.seq2seq)
+        return bool(self.names or self.known_names or self.masked_lm or self.reranker or self.seq2seq)
 
     @property
     def saves_memory(self) -> bool:
         return self.preset == "light"
 
+    def with_absolute_paths(self) -> "Options":
+        """A worker may start in another folder."""
+        paths: dict[str, Any] = {name: map(Path.absolute, getattr(self, name)) for name in ("lexicon", "names")}
+        named = {name: Path(given) for name in NEURAL_MODELS if (given := getattr(self, name))}
+        paths |= {name: path.absolute() for name, path in named.items() if path.exists()}
+        return replace(self, **paths)
+
     def runs(self, stage: str) -> bool:
         return stage not in self.skip and stage not in PRESETS[self.preset]
+
+
+def _check_address(url: str) -> None:
+    """The address is shown in summaries, so it may hold no secret. A refused one is not repeated, for that reason."""
+    if any(mark in url for mark in "@?#"):
+        raise HybridOCRError("--llm takes an address without a password or a query. Put the key in OPENAI_API_KEY.")
+    try:
+        parts = urlsplit(url)
+        is_sound = parts.scheme in ("http", "https") and (parts.hostname or "").encode("idna") and parts.port != 0
+    except ValueError:
+        is_sound = False
+    if not (is_sound and regex.fullmatch(r"[!-~]+", url)):
+        raise HybridOCRError("--llm takes a server's address. Give one such as http://localhost:8080/v1.")
 
 
 def _check_choice(kind: str, value: str, choices: tuple[str, ...]) -> None:

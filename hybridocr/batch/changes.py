@@ -2,7 +2,7 @@
 
 import sys
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,6 +27,7 @@ class Changes:
     report: Path | None = None
     diff: bool = False
     images: Path | None = None
+    collect: Callable[[Source, Sequence[Result]], None] | None = None
 
     @property
     def files(self) -> list[Path]:
@@ -34,7 +35,7 @@ class Changes:
 
     @property
     def wanted(self) -> bool:
-        return bool(self.files) or self.diff
+        return bool(self.files or self.diff or self.collect)
 
     def write(self, corrected: Iterable[Corrected], *, is_collection: bool) -> None:
         """Holds one file at a time."""
@@ -68,6 +69,8 @@ class Changes:
     def _show(
         self, name: str, source: Source, results: Sequence[Result], log: BinaryIO | None, is_collection: bool
     ) -> str:
+        if self.collect:
+            self.collect(source, results)
         if log:
             log.write(format_log(name, source.documents, [result.edits for result in results]))
         if self.report:

@@ -10,6 +10,7 @@ from hybridocr.batch.changes import Changes
 from hybridocr.batch.guard import Guard
 from hybridocr.batch.job import Job, Kind, Outcome, Status, open_job, run_job
 from hybridocr.batch.plan import Plan
+from hybridocr.batch.readings import ReadingFinder
 from hybridocr.batch.settings import Settings, load_corrector
 from hybridocr.batch.state import RunState
 from hybridocr.batch.summary import Summary
@@ -38,8 +39,9 @@ def correct_collection(
     guard.check_folder()
     with ExitStack() as stack:
         plan = stack.enter_context(closing(Plan()))
-        walk = Walk(plan, output, settings.formats, [*changes.files, *([output] if output else [])], verify=verify)
-        _fill(plan, walk.jobs(inputs), guard, changes, settings.formats)
+        ignored = [*changes.files, *settings.second_reading, *([output] if output else [])]
+        walk = Walk(plan, output, settings.formats, ignored, verify=verify)
+        _fill(plan, _with_readings(walk.jobs(inputs), settings), guard, changes, settings.formats)
         if not plan.size:
             raise HybridOCRError(f"{inputs[0]}: this folder holds no files. Check the path.")
         load_corrector(settings)._prepare()
@@ -56,6 +58,13 @@ def correct_collection(
             changes.write(files, is_collection=True)
         _name_the_rest(plan, run.summary)
         return run.summary
+
+
+def _with_readings(jobs: Iterator[Job], settings: Settings) -> Iterator[Job]:
+    finder = ReadingFinder(settings.second_reading)
+    for job in jobs:
+        is_read = settings.second_reading and job.kind == Kind.CORRECT and not job.is_foreign(settings.formats)
+        yield replace(job, readings=finder.find(job.source, Path(job.name))) if is_read else job
 
 
 def _fill(plan: Plan, jobs: Iterator[Job], guard: Guard, changes: Changes, formats: FormatOptions) -> None:

@@ -4,12 +4,14 @@ import errno
 import hashlib
 import threading
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from pathlib import Path
 
+from hybridocr.batch.readings import Found, open_readings
 from hybridocr.batch.settings import Settings, load_corrector, load_rater
-from hybridocr.errors import HybridOCRError
+from hybridocr.errors import HybridOCRError, ServerError
 from hybridocr.formats.checksum_list import is_checksum_list
 from hybridocr.formats.checksums import Mismatch
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
@@ -47,6 +49,7 @@ class Job:
     in_package: bool = False  # if so, a file that is not corrected is copied
     named: bool = False  # the user named this file, so it is an error if it cannot be corrected
     whole_package: bool = False
+    readings: tuple[Found, ...] = ()
 
     @property
     def stage(self) -> int:
@@ -71,7 +74,12 @@ class Job:
         """Changes when the job would write something else."""
         listed = [] if self.kind == Kind.CORRECT or not self.target else [self.target.parent / m for m in self.members]
         states = [settings_fingerprint, self.members, *map(_file_state, self.inputs() + listed)]
+        states += ([_reading_state(file) for file in found.inputs()] for found in self.readings)
         return hashlib.sha256(repr(states).encode()).hexdigest()
+
+
+def _reading_state(path: Path) -> object:
+    return (path, _file_state(path)) if path.is_file() else None  # A pipe can be read only once.
 
 
 def _file_state(path: Path) -> object:
@@ -106,10 +114,25 @@ class Outcome:
         return outcome
 
 
-def correct_source(source: Source, settings: Settings) -> list[Result]:
+def correct_source(source: Source, settings: Settings, found: Sequence[Found] = ()) -> list[Result]:
+    """What is wrong with a second reading is added to the source's notes."""
+    notes: list[str] = []
+    results: list[Result] = []
+    misses: Counter[str] = Counter()
     with _CORRECTING:
         corrector = load_corrector(settings)
-        results = [corrector.correct(_worth_correcting(document, settings)) for document in source.documents]
+        readings = list(open_readings(source.name, found, settings.formats.field, notes))
+        for number, document in enumerate(source.documents):
+            own = [reading.of(number, source.documents) for reading in readings]
+            result, unrelated = corrector._correct(_worth_correcting(document, settings), own)
+            results.append(result)
+            misses.update(unrelated)
+    for reading in readings:
+        if missed := misses[f"reading:{reading.name}"]:
+            is_partly = missed < sum(bool(document.text.strip()) for document in source.documents)
+            part = f", in {missed:,} of its {len(results):,} documents" if is_partly else ""
+            notes.append(f"{source.name} is corrected without {reading.file}{part}: that is a reading of another text.")
+    source.notes = [*source.notes, *notes]
     # The text is left out: it follows from the edits, and results are sent between processes and stored.
     return [replace(own, text="", edits=source.writable_edits(number, own.edits)) for number, own in enumerate(results)]
 
@@ -128,13 +151,15 @@ def open_job(job: Job, settings: Settings) -> Source:
 
 
 def run_job(job: Job, settings: Settings, keep_results: bool, verify: bool = False) -> Outcome:
-    """What is wrong with one file becomes its outcome. Only a full disk raises, as no later file would fare better."""
+    """What is wrong with one file becomes its outcome. What would fail every later file too, raises."""
     mismatches: list[Mismatch] = []
     try:
         if verify or (job.target and settings.formats.to == "same"):
             mismatches = find_mismatches(job.source, settings.formats.encoding)
         outcome = _correct(job, settings, keep_results) if job.kind == Kind.CORRECT else _relist(job, settings)
         return replace(outcome, mismatches=mismatches)
+    except ServerError:
+        raise
     except HybridOCRError as error:
         cause = str(error)
     except OSError as error:
@@ -158,7 +183,7 @@ def _correct(job: Job, settings: Settings, keep_results: bool) -> Outcome:
             return Outcome(Status.PASSED_OVER, [str(error)] if is_unread_pdf else [])
         copy_file(job.source, job.target)
         return Outcome(Status.COPIED)
-    results = correct_source(source, settings)
+    results = correct_source(source, settings, job.readings)
     if job.target:
         source.write(job.target.parent if source.is_package else job.target, [result.edits for result in results])
     outcome = Outcome.of(source, results)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hybridocr.corrector import Corrector
+from hybridocr.errors import HybridOCRError
 from hybridocr.formats.source import FormatOptions
 from hybridocr.options import Options
 from hybridocr.version import VERSION
@@ -21,13 +22,20 @@ class Settings:
     lang: str | None = None
     model: Path | None = None
     min_gain: float | None = None
+    second_reading: tuple[Path, ...] = ()
     options: Options = field(default_factory=Options)
     formats: FormatOptions = field(default_factory=FormatOptions)
 
     @classmethod
     def from_flags(cls, **flags: Any) -> "Settings":
         """Paths become absolute, since a worker may start in another folder."""
+        from hybridocr.model.language_choice import chosen_language
+
+        if Path("-") in flags.get("second_reading", ()):
+            raise HybridOCRError("A second reading cannot come from standard input. Give a file or a folder.")
+        flags["model"] = Path(flags["model"]) if flags.get("model") else None
         flags = {name: _absolute(value) for name, value in flags.items()}
+        flags["lang"] = flags.get("lang") and chosen_language(flags["lang"], flags["model"])
         own = {own.name: flags.pop(own.name) for own in fields(cls) if own.name in flags}
         formats = {own.name: flags.pop(own.name) for own in fields(FormatOptions) if own.name in flags}
         return cls(**own, options=Options(**flags), formats=FormatOptions(**formats))

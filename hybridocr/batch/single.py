@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hybridocr.batch.changes import Changes
 from hybridocr.batch.job import Outcome, correct_source
+from hybridocr.batch.readings import ReadingFinder
 from hybridocr.batch.settings import Settings
 from hybridocr.batch.summary import Summary
 from hybridocr.errors import HybridOCRError
@@ -41,7 +42,8 @@ def correct_single(
     refuse_pdf_output(output)
     source = load_given(read_given(path), path, settings)
     mismatches = find_mismatches(path, settings.formats.encoding) if verify else []
-    results = correct_source(source, settings)
+    found = ReadingFinder(settings.second_reading).find(None if path == STANDARD_STREAM else path, Path(path.name))
+    results = correct_source(source, settings, found)
     edits = [result.edits for result in results]
     if output:
         source.write(output, edits)

@@ -11,6 +11,7 @@ class Summary:
     def __init__(self) -> None:
         self.files: Counter[Status] = Counter()
         self.resumed = 0
+        self.first_failure = ""
         self.mismatches: dict[str, str] = {}  # by file
         self._words = 0
         self._edits = 0
@@ -18,6 +19,8 @@ class Summary:
 
     def add(self, outcome: Outcome) -> None:
         self.files[outcome.status] += 1
+        if outcome.status == Status.FAILED:
+            self.first_failure = self.first_failure or outcome.messages[0]
         self._words += outcome.words
         self._edits += outcome.edits
         self._langs += outcome.langs

@@ -1,16 +1,12 @@
 """Runs jobs in this process, or in a pool that outlives the death of a worker."""
 
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
 from typing import Protocol
 
 from hybridocr.batch.job import Job, Outcome, Status
+from hybridocr.runtime.processes import Processes
 
 Work = Callable[[Job], Outcome]
 
@@ -33,13 +29,10 @@ class ThisProcess:
 class Pool:
     def __init__(self, size: int) -> None:
         self._size = size
-        # Forked workers start at once and share the loaded model, but PyTorch's threads do not survive a fork.
-        self._start("fork" if sys.platform == "linux" and "torch" not in sys.modules else "spawn")
+        self._start(may_fork=True)
 
-    def _start(self, method: str) -> None:
-        others = set(multiprocessing.active_children())
-        self._executor = ProcessPoolExecutor(self._size, multiprocessing.get_context(method), _start_worker)
-        self._others = others
+    def _start(self, *, may_fork: bool) -> None:
+        self._executor = Processes(self._size, may_fork=may_fork)
         self._executor.submit(int).result()  # Forks now, before the progress bar has a thread.
 
     def run(self, work: Work, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
@@ -78,12 +71,10 @@ class Pool:
 
     def _restart(self) -> None:
         self.close()
-        self._start("spawn")
+        self._start(may_fork=False)
 
     def close(self) -> None:
-        for worker in set(multiprocessing.active_children()) - self._others:
-            worker.terminate()
-        self._executor.shutdown(cancel_futures=True)
+        self._executor.close()
 
 
 def worker_died(job: Job) -> Outcome:
@@ -93,14 +84,3 @@ def worker_died(job: Job) -> Outcome:
 
 def _is_lost(future: Future[Outcome]) -> bool:
     return isinstance(future.exception(), BrokenExecutor)
-
-
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C for all.
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)

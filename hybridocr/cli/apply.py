@@ -10,7 +10,6 @@ from hybridocr.batch.guard import Guard
 from hybridocr.batch.replay import fit_log, replay_collection
 from hybridocr.batch.settings import Settings
 from hybridocr.batch.single import STANDARD_STREAM, load_given, read_given, refuse_pdf_output
-from hybridocr.cli.interruption import interruptible
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
 from hybridocr.review.replay import Tally, entries_for, read_logs
@@ -28,7 +27,6 @@ from hybridocr.runtime.progress import notify
 @click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
 @click.option("--keep-original", is_flag=True, help="Keep the OCR too: in ALTO as ALTERNATIVE, in TEI as <sic>.")
 @click.option("--force", is_flag=True, help="Replace existing outputs.")
-@interruptible()
 def command(given: Path, logs: tuple[Path, ...], output: str | None, force: bool, **formats: Any) -> None:
     """Apply the edit log EDITS to INPUT, the uncorrected file or folder that it was made for.
 

@@ -41,6 +41,8 @@ _FLAGS = (
     click.option("--keep-hyphens", is_flag=True, help="Leave words broken at a line end."),
     click.option("--reflow", is_flag=True, help="Write one line per paragraph."),
     click.option("--modernize", is_flag=True, help="Respell historical spelling."),
+    click.option("--llm", metavar="URL", help="Ask an OpenAI-compatible chat server about passages in doubt."),
+    click.option("--llm-model", metavar="NAME", help="That server's model. Any key comes from OPENAI_API_KEY."),
 )
 
 
@@ -77,7 +79,7 @@ def neural_options(command: Command) -> Command:
 
 
 def cascade_options(command: Command) -> Command:
-    """Adds --lang, --model and a flag for each field of `Options`."""
+    """Adds --lang, --model and the flags of `Options`."""
     command = neural_options(command)
     for flag in reversed(_FLAGS):
         command = flag(command)

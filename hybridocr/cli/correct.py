@@ -6,21 +6,20 @@ from typing import Any
 import click
 
 from hybridocr.batch.changes import Changes
-from hybridocr.batch.guard import Guard, check_writable
 from hybridocr.batch.job import Status
+from hybridocr.batch.run import HOW_TO_RESUME, Run
 from hybridocr.batch.settings import Settings
-from hybridocr.batch.single import STANDARD_STREAM, correct_single
 from hybridocr.cli.cascade_options import cascade_options
 from hybridocr.cli.config import read_config
 from hybridocr.cli.interruption import interruptible
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.detect import is_mets
 from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path, readable=False)
 _LATER_SECTIONS = {
     "Seeing what changed": ("edits", "report", "images", "diff"),
     "Formats": ("to", "encoding", "field", "skip_type", "keep_original"),
+    "Second readings": ("second_reading", "llm", "llm_model"),
     "Neural stages (the extra 'neural')": ("masked_lm", "reranker", "seq2seq", "n_best", "device"),
     "Collections": ("jobs", "resume", "force", "verify", "min_gain", "scheduler"),
 }
@@ -44,6 +43,13 @@ class _SectionedCommand(click.Command):
 @cascade_options
 @click.option(
     "--config", type=_PATH, metavar="FILE", is_eager=True, callback=read_config, help="Read options from a TOML file."
+)
+@click.option(
+    "--second-reading",
+    type=_PATH,
+    multiple=True,
+    metavar="PATH",
+    help="Another engine's or corrector's text of the same pages: a file, or a folder with the same names.",
 )
 @click.option("--edits", type=_PATH, metavar="FILE", help="Write every change as JSON Lines.")
 @click.option("--report", type=_PATH, metavar="FILE.html", help="Write a page on which to review the changes.")
@@ -76,7 +82,6 @@ class _SectionedCommand(click.Command):
     help="Leave blocks whose predicted gain in accuracy is below X, such as 0.005.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, as in tcp://HOST:8786.")
-@interruptible()
 def command(
     inputs: tuple[Path, ...],
     output: str | None,
@@ -101,55 +106,9 @@ def command(
     if not report and source == click.core.ParameterSource.COMMANDLINE:
         raise HybridOCRError(f"{images}: the scans are shown in the report. Add --report FILE.html.")
     settings, changes = Settings.from_flags(**flags), Changes(edits, report, diff, images)
-    target = Path(output) if output and output != "-" else None
-    into_folder = bool(output and target and (target.is_dir() or output.endswith(("/", "\\"))))
-    is_collection = _is_collection(inputs, into_folder, settings)
-    if is_collection and not target and not changes.wanted:
-        raise HybridOCRError(f"{inputs[0]}: a folder, a METS package or several files need an output folder. Add -o.")
-    written = changes.files + ([target] if target else [])
-    if len({path.resolve() for path in written}) < len(written):
-        raise HybridOCRError("-o, --edits and --report name the same file. Give each its own.")
-    also_read = [*settings.options.lexicon, *settings.options.names, *filter(None, [config, settings.model])]
-    guard = Guard([*inputs, *also_read], target if is_collection else None, may_replace=force or resume)
-    for path in changes.files if is_collection else written:
-        guard.check(path)
-        check_writable(path)
-
-    if is_collection:
-        from hybridocr.batch.collection import correct_collection
-
-        if report:
-            from hybridocr.review.collection import pages_folder
-
-            check_writable(pages_folder(report), is_folder=True)
-        if settings.options.masked_lm or settings.options.reranker or settings.options.seq2seq:
-            jobs = jobs or 1  # each process would hold the model, and torch uses every core itself
-        with interruptible("Interrupted. The finished files are kept; add --resume to do the rest."):
-            summary = correct_collection(
-                inputs,
-                target,
-                settings,
-                changes,
-                guard,
-                resume=resume and not force,
-                verify=verify,
-                jobs=jobs,
-                scheduler=scheduler,
-            )
-    else:
-        summary = correct_single(inputs[0], target, settings, changes, verify)
+    run = Run(inputs, output, settings, changes, config, jobs, resume, force, verify, scheduler)
+    with interruptible(f"Interrupted. {HOW_TO_RESUME}" if run.is_collection() else "Interrupted."):
+        summary = run.finish()
     notify(summary.line(settings))
     if summary.files[Status.FAILED] or not summary.files[Status.CORRECTED] or (verify and summary.mismatches):
         raise click.exceptions.Exit(1)
-
-
-def _is_collection(inputs: tuple[Path, ...], into_folder: bool, settings: Settings) -> bool:
-    if STANDARD_STREAM in inputs:
-        if len(inputs) > 1 or into_folder:
-            raise HybridOCRError("Standard input (-) must be the only input, and -o a file.")
-        return False
-    for path in inputs:
-        if not path.exists():
-            raise HybridOCRError(f"{path}: there is no such file or folder. Check the path.")
-    first = inputs[0]
-    return len(inputs) > 1 or into_folder or first.is_dir() or (settings.formats.to == "same" and is_mets(first))

@@ -34,11 +34,13 @@ def command(pages: tuple[Path, ...], output: Path, **options: Any) -> None:
     and written to DIR/articles.jsonl. Text, ALTO and METS are only corrected and filtered.
     """
     require_extra("scan", "hybridocr extract", "cv2", "PIL", "pypdfium2")
+    from hybridocr.model.language_choice import chosen_language
     from hybridocr.scans.extraction import Extraction
     from hybridocr.scans.query import words_of
 
     if not all(map(words_of, options["queries"])):
         raise click.BadParameter("a query needs at least one word.", param_hint="--query")
+    options["lang"] = options["lang"] and chosen_language(options["lang"], options["model"])
     tally = Extraction(**options).run(pages, output)
     found = f", {tally.kept} match ({tally.matched_before} before correction)" if options["queries"] else ""
     notify(f"{output / 'articles.jsonl'}: {tally.articles} articles{found}.")

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from hybridocr.cli.interruption import interruptible
 from hybridocr.errors import HybridOCRError
 from hybridocr.version import VERSION
 
@@ -23,7 +24,8 @@ class _LazyGroup(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with interruptible():
+                return super().invoke(ctx)
         except HybridOCRError as error:
             raise click.ClickException(str(error)) from None
         except BrokenPipeError:

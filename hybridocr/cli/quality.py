@@ -34,7 +34,9 @@ def command(
     from hybridocr.evaluation.quality import survey
     from hybridocr.evaluation.quality.rating import Rater
     from hybridocr.formats.source import FormatOptions, UnsupportedFormatError
+    from hybridocr.model.language_choice import chosen_language
 
+    lang = lang and chosen_language(lang, model)
     rater, options = Rater(lang, model), FormatOptions(encoding=encoding, field=field)
     rows: list[survey.Row] = []
     failures = 0

@@ -44,12 +44,14 @@ def command(
     from hybridocr.formats.alto import AltoFile
     from hybridocr.formats.detect import is_mets
     from hybridocr.formats.source import FormatOptions
+    from hybridocr.model.language_choice import chosen_language
     from hybridocr.scans.package import rewrite_package, rewrite_page
     from hybridocr.scans.rereading import Rereader
 
     is_package = package.is_dir() or is_mets(package)
     if image and is_package:
         raise click.UsageError("--image goes with one ALTO file. A METS package names its own images.")
+    lang = lang and chosen_language(lang, model)
     rereader, options = Rereader(lang, model, threshold, blocks), FormatOptions(skip_type=skip_type)
     outcomes: list[bool] = []
     unseen = set(blocks)

@@ -61,12 +61,14 @@ def command(texts: tuple[Path, ...], output: Path, **options: Any) -> None:
     Sentences from TEXT (files or folders) are printed in the type of a period, worn, and read with Tesseract.
     DIR/ocr and DIR/gt are ready for `hybridocr train`.
     """
+    from hybridocr.model.language_choice import chosen_language
     from hybridocr.training.synth.pipeline import synthesize
 
     foreign = ("fonts", "paper", "keep_images") if options["engine"] == "noise" else ("model",)
     for name in foreign:
         if options[name]:
             raise click.UsageError(f"--{name.replace('_', '-')} does not go with --engine {options['engine']}.")
+    options["lang"] = chosen_language(options["lang"], options["model"])
     made = synthesize(texts, output, **options)
     notify(f"{output}: {made.words:,} words in {made.documents:,} pairs of files, at {made.cer:.1%} CER.")
     if options["engine"] == "tesseract" and made.cer > 1.3 * options["cer"] + 0.002:

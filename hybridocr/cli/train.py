@@ -13,7 +13,7 @@ _STEPS = 5000
 
 
 @click.command(short_help="Train a model from pairs, clean text, or OCR alone.")
-@click.option("--lang", default="nl", show_default=True, help="The language's code.")
+@click.option("-l", "--lang", default="nl", show_default=True, help="The language's code.")
 @click.option("--ocr", multiple=True, type=_PATH, help="OCR: a file or a folder. May be repeated.")
 @click.option(
     "--gt", multiple=True, type=_PATH, help="Transcriptions or editions with the same file names, one for each --ocr."
@@ -83,9 +83,11 @@ def command(
     if not seq2seq and (steps or learning_rate or device != "auto"):
         raise click.UsageError("--steps, --learning-rate and --device go with --seq2seq.")
 
+    from hybridocr.model.language_choice import chosen_language
     from hybridocr.training.pipeline import starting_models, train
     from hybridocr.training.plan import Plan
 
+    lang = chosen_language(lang, model)
     base, lender = starting_models(lang, model, from_scratch=from_scratch)
     plan = Plan(lang, text, base, lender, seed, jobs or available_cores())
     if seq2seq:

@@ -41,10 +41,11 @@ def command(
     require_extra("neural", "Tuning", "optuna")
 
     from hybridocr.model.folder import load_model, model_languages
+    from hybridocr.model.lexicon.codes import language_code
     from hybridocr.training.finetuning.tuning import tune
 
     languages = model_languages(model)
-    lang = lang or (languages[0] if model and len(languages) == 1 else "nl")
+    lang = language_code(lang or (languages[0] if model and len(languages) == 1 else "nl"), languages)
     if lang not in languages:
         raise click.UsageError(f"There is no model for {lang!r} to tune. Make one with `hybridocr train`.")
     tuned = tune(load_model(lang, model), options, ocr, gt, output, trials=trials, seed=seed)

@@ -44,7 +44,7 @@ class _Shelf:
         shared = {file: len(folders.intersection(file.parent.parts)) for file in files}
         most = max(shared.values(), default=0)
         nearest = [file for file in files if shared[file] == most]
-        return _largest(nearest) if len({file.parent for file in nearest}) == 1 else None
+        return largest(nearest) if len({file.parent for file in nearest}) == 1 else None
 
     def series(self, book: Path, count: int, *, or_all: bool) -> list[Path]:
         """One image for each page of a book: those that have its name and a number, or else all."""
@@ -85,10 +85,10 @@ class ScanFinder:
         def candidates() -> Iterator[Path | None]:
             yield from (self._given.named(name, path) for name in names)
             if mets:
-                yield _largest(_linked(mets.path.parent, images))
+                yield largest(_linked(mets.path.parent, images))
             # Transkribus and OCR-D keep their pages one folder below where their links start.
             for folder in path.parent, path.absolute().parent.parent:
-                yield _largest(_linked(folder, [link]))
+                yield largest(_linked(folder, [link]))
             yield from (self._beside(path).named(name, path) for name in names)
             if mets:
                 shelf = _Shelf(mets.path.parent / name for name in mets.members)
@@ -117,7 +117,7 @@ def _is_image(path: Path) -> bool:
     return path.suffix.lower() in _SUFFIXES and not path.name.startswith(".")
 
 
-def _largest(images: Iterable[Path]) -> Path | None:
+def largest(images: Iterable[Path]) -> Path | None:
     """Which passes over thumbnails."""
     return max(filter(Path.is_file, images), key=lambda image: image.stat().st_size, default=None)
 

@@ -40,6 +40,10 @@ class FormatOptions:
     def __post_init__(self) -> None:
         if self.encoding:
             check_encoding(self.encoding)
+        if self.to not in ("same", "text"):
+            raise HybridOCRError(f"There is no output format {self.to!r}. Choose from: same, text.")
+        types = (self.skip_type,) if isinstance(self.skip_type, str) else tuple(self.skip_type)
+        object.__setattr__(self, "skip_type", types)
 
 
 class Source(ABC):

@@ -7,7 +7,7 @@ import regex
 
 from hybridocr.model.lexicon.detect import foreign_words
 from hybridocr.model.lexicon.lexicon import Lexicon
-from hybridocr.model.lexicon.wordlist import read_entries, users_words
+from hybridocr.model.lexicon.wordlist import read_entries, require_lists, users_words
 from hybridocr.options import Options
 from hybridocr.runtime.progress import notify
 from hybridocr.text.document import Document, Span
@@ -20,8 +20,10 @@ _MOSTLY, _FEWEST_WORDS = 0.5, 10
 
 class Protection:
     def __init__(self, options: Options) -> None:
-        self.names = list(read_entries(options.names))
-        self.words = users_words(read_entries(options.lexicon), self.names)
+        require_lists(options.names, "names", "known_names")
+        require_lists(options.lexicon, "lexicon", "known_words")
+        self.names = list(read_entries(options.names, options.known_names))
+        self.words = users_words(read_entries(options.lexicon, options.known_words), self.names)
         self._patterns = [regex.compile(pattern, regex.MULTILINE) for pattern in options.protect]
         self._names_by_start: dict[str, list[list[str]]] = defaultdict(list)
         for name in self.names:

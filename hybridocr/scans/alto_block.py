@@ -15,7 +15,6 @@ from hybridocr.runtime.tesseract import Word
 from hybridocr.scans.images import Box, Pixels, dots_per_inch
 
 _GEOMETRY = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
-_UNITS_PER_INCH = {"mm10": 254, "inch1200": 1200}
 _FIRST_HALF = re.compile(r"(.*[^\W\d_])([-⸗¬])")
 _MAX_DISTORTION = 1.05
 
@@ -25,9 +24,9 @@ def pixels_per_unit(alto: PageFile, image: Path, pixels: Pixels) -> tuple[float,
     pages = list(descendants(alto.xml.root, "Page"))
     if len(pages) != 1:
         raise HybridOCRError(f"{alto.xml.name}: {len(pages)} pages for one image. Export one ALTO file for each page.")
-    width, height = _numbers(pages[0], ("WIDTH", "HEIGHT")) or (0, 0)
-    if width > 0 and height > 0:
-        across, down = pixels.shape[1] / width, pixels.shape[0] / height
+    _, size, units_per_inch = alto.sheet(pages[0])
+    if size:
+        across, down = pixels.shape[1] / size[0], pixels.shape[0] / size[1]
         if max(across / down, down / across) > _MAX_DISTORTION:
             raise HybridOCRError(
                 f"{image}: its shape is not that of the page in {alto.xml.name}. Give the image that was read."
@@ -36,8 +35,8 @@ def pixels_per_unit(alto: PageFile, image: Path, pixels: Pixels) -> tuple[float,
     unit = alto.xml.root.findtext(".//{*}MeasurementUnit", "mm10").strip()
     if unit == "pixel":
         return 1, 1
-    if unit in _UNITS_PER_INCH and (dpi := dots_per_inch(image)):
-        return dpi / _UNITS_PER_INCH[unit], dpi / _UNITS_PER_INCH[unit]
+    if units_per_inch and (dpi := dots_per_inch(image)):
+        return dpi / units_per_inch, dpi / units_per_inch
     raise HybridOCRError(
         f"{alto.xml.name}: it measures in {unit}, and neither the page's size nor the resolution of {image} is stated. "
         "Add WIDTH and HEIGHT to its Page."

@@ -1,6 +1,6 @@
 """The ALTO pages of a METS package with their images, and writing the package again."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
@@ -13,6 +13,7 @@ from hybridocr.formats.mets_file import MetsFile
 from hybridocr.formats.mets_order import reading_order
 from hybridocr.formats.package_path import inside
 from hybridocr.formats.page_file import PageFile
+from hybridocr.formats.scan_finder import largest
 from hybridocr.formats.source import FormatOptions, UnsupportedFormatError, copy_file, write_file
 from hybridocr.formats.xml_file import descendants
 from hybridocr.runtime.atomic import atomic_folder, require_new_folder
@@ -54,12 +55,12 @@ def rewrite_package(path: Path, output: Path, options: FormatOptions, change: Ch
             failures += failed + len(mets.unreached)
             for link in mets.unreached:
                 notify(f"{mets.path}: {link} is absent or outside the package. Put it where the link says.")
-            for file_id, page in track(list(pages.items()), "Reading again"):
+            for page in track(list(pages.values()), "Reading again"):
                 file = Path(page.xml.name)
                 if isinstance(page, AltoFile) and file not in done:
                     done.add(file)
                     try:
-                        change(page, _image_of(mets, file_id, file))
+                        change(page, _image_of(mets, file))
                     except HybridOCRError as error:
                         notify(f"{error} The page is copied unchanged.")
                         failures += 1
@@ -94,24 +95,17 @@ def read_pages(mets: MetsFile, options: FormatOptions) -> tuple[dict[str, PageFi
     return pages, failures
 
 
-def _image_of(mets: MetsFile, file_id: str, page: Path) -> Path:
+def _image_of(mets: MetsFile, page: Path) -> Path:
     """The image that the structure map puts on the same page or, failing that, the one of the same name."""
-    files = {element.get("ID"): mets.path.parent / name for name, element in mets.files}
-    companions = [files[other] for other in _companions(mets, file_id) if other in files]
+    files = {name: mets.path.parent / name for name, _ in mets.files}
+    companions = [files[link] for link in mets.companions(page) if link in files]
     namesakes = [file for file in files.values() if bare_name(file) == bare_name(page)]
     if image := _best_image(companions) or _best_image(namesakes):
         return image
     raise HybridOCRError(f"{page}: the package has no image of this page. Put it where the METS file's link says.")
 
 
-def _companions(mets: MetsFile, file_id: str) -> Iterator[str]:
-    for structure in descendants(mets.xml.root, "structMap"):
-        for division in descendants(structure, "div") if structure.get("TYPE", "").upper() != "LOGICAL" else ():
-            ids = [part.get("FILEID") for pointer in division.iterchildren("{*}fptr") for part in pointer.iter("{*}*")]
-            yield from filter(None, ids) if file_id in ids else ()
-
-
 def _best_image(files: list[Path]) -> Path | None:
-    """The largest, which passes over thumbnails; but a PDF only if there is nothing else."""
+    """A PDF only if there is nothing else."""
     images = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
-    return max(images, key=lambda file: (file.suffix.lower() != ".pdf", file.stat().st_size), default=None)
+    return largest(file for file in images if file.suffix.lower() != ".pdf") or largest(images)

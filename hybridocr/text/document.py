@@ -42,6 +42,11 @@ class Result:
     lang: str
     doubts: tuple[Edit, ...] = ()
 
+    def _repr_html_(self) -> str:
+        from hybridocr.text.notebook import as_html
+
+        return as_html(self)
+
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """The text with sorted, non-overlapping edits applied."""

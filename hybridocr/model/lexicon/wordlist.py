@@ -1,5 +1,6 @@
 """Words from outside the model: a user's lists, or a document's own vocabulary."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hybridocr.errors import HybridOCRError
 from hybridocr.formats.encoding import read_text
 from hybridocr.model.ngram.bigrams import word_id
 from hybridocr.model.search.tables import Vocabulary, costs_by_length
@@ -34,9 +36,9 @@ class WordList:
         return Vocabulary(**trie, by_length=by_length, frequencies=frequencies.reshape(-1, 1), ids=ids)
 
 
-def read_entries(paths: Iterable[Path]) -> dict[str, int]:
-    """One entry a line, with or without a count. Lines that begin with # are comments."""
-    entries: dict[str, int] = {}
+def read_entries(paths: Iterable[Path], given: Iterable[str] = ()) -> dict[str, int]:
+    """One entry a line, with or without a count. Lines that begin with # are comments. `given` are bare entries."""
+    entries = dict.fromkeys(filter(None, (" ".join(plain(entry).split()) for entry in given)), 0)
     for path in paths:
         lines = [line for line in map(str.strip, plain(read_text(path)).splitlines()) if line and line[0] != "#"]
         if not any(character.isalnum() for line in lines for character in line):
@@ -46,6 +48,15 @@ def read_entries(paths: Iterable[Path]) -> dict[str, int]:
             entry = " ".join((counted["entry"] or counted["rest"] if counted else line).split())
             entries[entry] = entries.get(entry, 0) + (int(counted["count"] or counted["first"]) if counted else 0)
     return entries
+
+
+def require_lists(paths: Iterable[Path], option: str, direct_option: str) -> None:
+    for path in paths:
+        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on too long a name)
+            raise HybridOCRError(
+                f"{path}: there is no such file. Check the path; {option}= takes files. "
+                f"To give the words themselves, use {direct_option}=[{str(path)!r}]."
+            )
 
 
 def users_words(lexicon: Mapping[str, int], names: Iterable[str]) -> WordList:
