@@ -16,7 +16,8 @@ NOISY, CLEAN = "De rninister van oorlog trad af.", "De minister van oorlog trad 
 
 
 def test_every_option_has_a_flag():
-    assert {field.name for field in fields(Options)} <= {parameter.name for parameter in command.params}
+    python_only = {field.name for field in fields(Options)} - {parameter.name for parameter in command.params}
+    assert python_only == {"known_names", "known_words"}
 
 
 @pytest.mark.parametrize("end", ["", "\r\n", "\n\n\f"])
@@ -130,7 +131,7 @@ def test_a_place_that_cannot_be_written_is_refused_first(correct, folder, flag, 
 
 
 def test_ctrl_c_exits_with_130(correct, folder, monkeypatch):
-    monkeypatch.setattr("hybridocr.Corrector.correct", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr("hybridocr.Corrector._correct", lambda *_: signal.raise_signal(signal.SIGINT))
     assert "Interrupted" in correct("in/a.txt", "-o", "out.txt", code=130).stderr
     assert not Path("out.txt").exists()
 
