@@ -29,7 +29,7 @@ from hybridocr.runtime.packed import write_packed
 from hybridocr.training.confusions import Lessons, phrase_table
 from hybridocr.training.corpus import Statistics
 
-# Keeps a language under 20 MB, and its loading near a second.
+# Keeps a word model near 13 MB, and its loading near a second.
 MOST_NGRAMS = 2_200_000
 _PHRASE_TABLE = "phrase-table.gz"
 _NEW_MODEL_WEIGHT = 0.3

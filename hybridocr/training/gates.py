@@ -18,8 +18,10 @@ from hybridocr.weigh.features import FEATURES, OF_A_DOCUMENT
 _FEWEST_ROWS, _MOST_ROUNDS, _MOST_MORE_ROUNDS = 400, 400, 220
 _ROWS_TO_TAKE_OVER = 10_000
 _ROUNDS_IF_SYNTHETIC = 20  # more would undo what real pairs taught
+_ROWS_A_WORD, _MOST_HARM = 3, 300
 _HOPELESS, _SAMPLE = -5.0, 0.3
-_COST_OF_A_DELETION, _COST_IN_GOOD_TEXT, _GOOD_AND_POOR = 1.4, 2.0, (0.005, 0.08)
+_COST_OF_A_MARK, _COST_OF_A_SCRAP = 2.5, 1.2
+_COST_IN_GOOD_TEXT, _GOOD_AND_POOR = 2.0, (0.005, 0.08)
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
@@ -64,7 +66,7 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
     if enough:
         most = _MOST_ROUNDS if start is None else _MOST_MORE_ROUNDS if real else _ROUNDS_IF_SYNTHETIC
         rounds = min(int(known**0.5 * (0.3 if start and known < 5000 else 0.9)), most)
-        weights = np.concatenate([np.full(len(part.labels), part.weight) for part in rows]) * (labels != UNKNOWN)
+        weights = np.concatenate(list(map(row_weights, rows)))
         if not start:
             features = np.concatenate([part.features for part in rows])
             texts[SCOUT] = fit(features, FEATURES, labels, RIGHT, weights, Growth(rounds // 4 + 10, 31, 0.15), seed)
@@ -77,6 +79,14 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
     for name, text in texts.items():
         write_packed(paths.config(name), text)
     return takes_over
+
+
+def row_weights(rows: Rows) -> np.ndarray:
+    """A word that recurs teaches less each time, and one book in dialect must not speak for all books."""
+    reads = rows.features[:, FEATURES.index("_read")].astype(int)
+    weights = rows.weight * (rows.labels != UNKNOWN) / np.sqrt(np.maximum(np.bincount(reads)[reads] / _ROWS_A_WORD, 1))
+    is_harmful = rows.labels == HARMFUL
+    return weights * np.where(is_harmful, min(_MOST_HARM / (weights[is_harmful].sum() + 1), 1), 1)
 
 
 def fit(
@@ -133,7 +143,7 @@ def _cost_of_harm(column: dict[str, np.ndarray]) -> np.ndarray:
         column["marks_lost"] > column["marks_added"] + column["letters_change"].clip(0)
     )
     in_good_text = np.interp(column["repair_rate"], _GOOD_AND_POOR, (_COST_IN_GOOD_TEXT, 1))
-    return np.where(is_deletion, _COST_OF_A_DELETION, 1.0) * in_good_text
+    return np.where(is_deletion, np.where(column["marks_lost"] > 0, _COST_OF_A_MARK, _COST_OF_A_SCRAP), 1.0) * in_good_text
 
 
 def _halved(text: str) -> str:

@@ -65,7 +65,7 @@ class Spelling:
     def _moves_hyphen(self, read: str, guess: str) -> bool:
         """Whether two words are written with a hyphen is the author's choice."""
         if "-" not in read:
-            if "-" not in guess or not read.isalpha():
+            if "-" not in guess.strip("-") or not read.isalpha():
                 return False
             return not self._lexicon.word(guess).listed or self._lexicon.word(guess.replace("-", "")).accepted
         if guess.lower() not in (read.lower().replace("-", ""), read.lower().replace("-", " ")):
@@ -73,7 +73,7 @@ class Spelling:
         return all(len(part) > 2 and self._lexicon.word(part).accepted for part in read.split("-"))
 
     def _style(self, read: str, guess: str) -> str | None:
-        guess = self.learned.kept(read, guess)
+        guess = self.learned.kept(read, guess) or read
         for old, new in self.conventions:
             if old in read or ((old, new) in self._habits and new not in read):
                 guess = guess.replace(new, old)

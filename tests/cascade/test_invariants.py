@@ -94,3 +94,11 @@ def test_a_huge_token_and_a_page_of_garbage_get_through():
     assert Corrector("nl").correct("a" * 200_000).edits == ()
     garbage = "x-\n" * 3000 + "|l1" * 3000 + " q" * 3000
     assert len(Corrector("nl").correct(garbage).text) > len(garbage) / 2
+
+
+@settings(max_examples=150)
+@given(text=ocr, other=ocr)
+def test_a_second_reading_keeps_the_edits_apart(text, other):
+    opening = "Dit is het begin van de tekst "
+    result = corrector().correct(f"{opening}{text} {opening}", second_readings=[f"{opening}{other} {opening}"])
+    assert all(first.end <= second.start for first, second in pairwise(result.edits))

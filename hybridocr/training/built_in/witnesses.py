@@ -22,7 +22,7 @@ from hybridocr.training.built_in.channels import pairs_of
 from hybridocr.training.built_in.examples import engines, fold_paths, printed_pairs, real_pairs, write_rows
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.draft import Draft
-from hybridocr.training.gates import Growth, fit
+from hybridocr.training.gates import Growth, fit, row_weights
 from hybridocr.training.labels import HARMFUL, RIGHT, UNKNOWN, label
 from hybridocr.training.pairs import Pair, cut
 from hybridocr.training.rewriters import made_up_reading
@@ -53,8 +53,7 @@ def build_witness_rows(task: tuple[Recipe, str, int, Path]) -> None:
 
 def train_witness_gates(rows: list[Rows], folder: Path) -> None:
     features, labels = np.concatenate([part.features for part in rows]), np.concatenate([part.labels for part in rows])
-    weights = np.concatenate([np.full(len(part.labels), part.weight) for part in rows])
-    weights *= (labels != UNKNOWN) & (features[:, WITNESSED.index("sources")] > 0)
+    weights = np.concatenate(list(map(row_weights, rows))) * (features[:, WITNESSED.index("sources")] > 0)
     for name, wanted in zip(WITNESS_GATES, (RIGHT, HARMFUL), strict=True):
         write_packed(folder / name, fit(features, WITNESSED, labels, wanted, weights, _GROWTH, 1))
 
