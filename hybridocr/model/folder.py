@@ -43,7 +43,7 @@ class Manifest:
     sources: list[str] = field(default_factory=list)  # word counts, in lexicons/
     word_models: dict[str, list[str]] = field(default_factory=dict)  # in lm/, each with the sources of its text
     made: list[dict[str, Any]] = field(default_factory=list)  # how, one entry a training run
-    specialised: bool = False  # the gate was refined on real pairs, so it knows the collection that it is meant for
+    specialised: bool = False  # for its user's information: the gate was refined on real pairs
 
     def write(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hybridocr.model.lexicon.lexicon import CASELESS, Word
+from hybridocr.model.lexicon.lexicon import CASELESS, LOWER, Word
 from hybridocr.model.lexicon.wordlist import WordList
 from hybridocr.model.ngram.bigrams import NO_BIGRAMS, gains
 from hybridocr.model.search.readings import Found, find_readings
@@ -21,7 +21,7 @@ _NOISY = 0.7
 # A word that fits its context has little to fear from another: its slack shrinks by this share of its gain.
 _FIT_SHARE, _LEAST_SLACK = 0.7, 1.5
 _DEAREST_MARK = 9.0
-_RARE = 3e-6
+_RARE, _NEARLY_ALWAYS = 3e-6, 0.97
 _OPENERS, _CLOSERS = '„“‘"(', ORDINARY_MARKS + '”")'
 
 
@@ -88,4 +88,7 @@ class BeamSearch:
 
 
 def is_fragment(word: Word) -> bool:
-    return word.shape != CASELESS and (not word.listed or (word.typical < _RARE and len(word.text) < 5))
+    lacks_its_capital = word.shape == LOWER and word.capitals > _NEARLY_ALWAYS
+    return lacks_its_capital or (
+        word.shape != CASELESS and (not word.listed or (word.typical < _RARE and len(word.text) < 5))
+    )

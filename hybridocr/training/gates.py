@@ -13,6 +13,7 @@ from hybridocr.model.trees import Trees
 from hybridocr.runtime.packed import read_packed, write_packed
 from hybridocr.training.labels import HARMFUL, RIGHT, UNKNOWN
 from hybridocr.training.rows import Rows
+from hybridocr.weigh.changes import COMPOUND, JOIN, NAME, SPLIT
 from hybridocr.weigh.features import FEATURES, OF_A_DOCUMENT
 
 _FEWEST_ROWS, _MOST_ROUNDS, _MOST_MORE_ROUNDS = 400, 400, 220
@@ -20,8 +21,8 @@ _ROWS_TO_TAKE_OVER = 10_000
 _ROUNDS_IF_SYNTHETIC = 20  # more would undo what real pairs taught
 _ROWS_A_WORD, _MOST_HARM = 3, 300
 _HOPELESS, _SAMPLE = -5.0, 0.3
-_COST_OF_A_MARK, _COST_OF_A_SCRAP = 2.5, 1.2
-_COST_IN_GOOD_TEXT, _GOOD_AND_POOR = 2.0, (0.005, 0.08)
+_COSTS = 3.0, 1.6, 1.2  # of a lost mark, a changed name or boundary, and a lost scrap
+_REPAIR_RATES, _COSTS_AT_THOSE = (0.005, 0.06, 0.12), (2.4, 1.2, 0.45)
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
@@ -138,12 +139,14 @@ def fit(
 
 
 def _cost_of_harm(column: dict[str, np.ndarray]) -> np.ndarray:
-    """The loss. A deletion leaves no trace that a reader could notice; in good text, each new error is felt."""
-    is_deletion = (column["new_length"] == 0) | (
-        column["marks_lost"] > column["marks_added"] + column["letters_change"].clip(0)
-    )
-    in_good_text = np.interp(column["repair_rate"], _GOOD_AND_POOR, (_COST_IN_GOOD_TEXT, 1))
-    return np.where(is_deletion, np.where(column["marks_lost"] > 0, _COST_OF_A_MARK, _COST_OF_A_SCRAP), 1.0) * in_good_text
+    """The loss. A deletion leaves no trace, nor can a reader tell that a name or a word's bounds were changed.
+
+    In good text each new error is felt, and among many it is not.
+    """
+    is_deletion = column["marks_lost"] > column["marks_added"] + column["letters_change"].clip(0)
+    is_unseen = np.isin(column["kind"], (NAME, SPLIT, COMPOUND, JOIN))
+    cost = np.select([is_deletion, is_unseen, column["new_length"] == 0], _COSTS, 1.0)
+    return cost * np.interp(column["repair_rate"], _REPAIR_RATES, _COSTS_AT_THOSE)
 
 
 def _halved(text: str) -> str:

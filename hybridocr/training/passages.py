@@ -34,7 +34,8 @@ _GLUED = re.compile(r"[a-z]{3}[A-Z]")
 _LONG_S, _SENTENCE_END = re.compile(r"s(?=[a-zé])"), re.compile(r"(?<=\w{3}[.!?])\s(?=\W?[A-Z])")
 _LEAST_NOISE, _MOST_IF_ODD, _MOST_NOISE = 0.002, 0.05, 0.14
 _MOST_IN_DIALECT = 0.012  # in worse OCR, a shifted vowel is far more often misread than meant
-_NEWSPAPER_NOISE, _RULED_SHARE, _UPRIGHT = 0.015, 0.4, "|||IIIi1lj!"
+_NEWSPAPER_NOISE, _RULED_SHARE, _SPECKED_SHARE = 0.015, 0.55, 0.25
+_UPRIGHT, _MARGIN = "|||IIIi1lj!", "..,,''‘’--_|:;145ieà"
 _SENTENCE_START = re.compile(r"(?<=[.!?]\s)\W?[A-Z]|(?<=[,/;:]\n)\w")
 _SYLLABLE = re.compile(
     r"(?<=\w[aeiouy])(?=[^\W\daeiouy][aeiouy]\w)|(?<=[aeiouy][^\W\daeiouy])(?=[^\W\daeiouyh][aeiouy]\w)"
@@ -135,9 +136,12 @@ class Printer:
             rate = max(cer / 5, 25 / len(page))
             page = _FEW_WORDS.sub(lambda run: run[0].replace(" ", "") if choose.random() < rate else run[0], page)
         read = choose.choice(self.engines).corrupt(page, cer, choose.getrandbits(32), letters_only=letters_only)
-        if cer > _NEWSPAPER_NOISE and not letters_only and choose.random() < _RULED_SHARE:
-            lines = read.split("\n")
-            read = "\n".join(_beside_a_rule(line, choose) if choose.random() < 2 * cer else line for line in lines)
+        if not letters_only and choose.random() < (_RULED_SHARE if cer > _NEWSPAPER_NOISE else _SPECKED_SHARE):
+            kinds = [_UPRIGHT, _UPRIGHT, _MARGIN, _scraps_of(page, choose)] if cer > _NEWSPAPER_NOISE else [_MARGIN]
+            scraps, share = choose.choice(kinds), min(choose.uniform(1, 5) * cer + 0.02, 0.4)
+            read = "\n".join(
+                _with_scrap(line, scraps, choose) if choose.random() < share else line for line in read.split("\n")
+            )
         if choose.random() < _ONE_LINE_SHARE:  # as collections that keep an article as one line have it
             read = read.replace("\n", " ")
         return Pair("", read, passage, drawn_from_text=True, sampled=True)
@@ -150,10 +154,15 @@ class Printer:
         return "\n".join(p.replace("-\n", left_of_a_break).replace("\n", " ") if is_reflowed else p for p in paragraphs)
 
 
-def _beside_a_rule(line: str, choose: random.Random) -> str:
-    """Engines take bits of the rule beside a column for upright characters."""
-    scrap = choose.choice(_UPRIGHT)
+def _with_scrap(line: str, scraps: Sequence[str], choose: random.Random) -> str:
+    """Engines read the rule beside a column, dirt in the margin, and the edge of the next column."""
+    scrap = choose.choice(scraps)
     return choose.choice([f"{scrap} {line}", f"{line} {scrap}"])
+
+
+def _scraps_of(page: str, choose: random.Random) -> list[str]:
+    words = choose.choices(page.split(), k=40)
+    return [choose.choice([word[: choose.randint(1, 3)], word[-choose.randint(1, 3) :]]) for word in words]
 
 
 def _in_lines(text: str, width: int) -> str:

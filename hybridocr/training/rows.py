@@ -18,7 +18,7 @@ from hybridocr.weigh.features import shortlist
 # The gate must also judge without some stages, so every so many documents it is shown the same text without them.
 _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
 _REDUCED_EVERY = 11
-_SAMPLED_WEIGHT = 0.5
+_SAMPLED_WEIGHT = 0.45
 
 
 @dataclass

@@ -65,7 +65,7 @@ def test_from_scratch_learns_reports_and_repeats(collection, tmp_path):
     assert set(hybridocr.model.folder.load_model("xx", tmp_path / "model").misreads.meant["marxt"]) == {"markt"}
     assert train(*options, "--jobs", "2", "-o", tmp_path / "again").exit_code == 0
     assert files(tmp_path / "model") == files(tmp_path / "again")
-    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 2
+    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 3
 
 
 @pytest.mark.parametrize("version", [1, 2])

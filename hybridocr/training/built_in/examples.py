@@ -60,7 +60,7 @@ def printed_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -
     printer = Printer(engines(recipe), variants, sorted(set(_RARE_WORD.findall(others))), choose)
     for genre, texts in passages[lang].items():
         yield from printer.pairs(texts[fold::FOLDS], early=genre == "early")
-    yield from printer.poor_scans(passages[lang]["current"][fold::FOLDS])
+    yield from printer.poor_scans(passages[lang]["current"][fold::FOLDS] + passages[lang]["books"][fold :: 2 * FOLDS])
 
 
 def build_rows(task: tuple[Recipe, str, int, Path]) -> None:

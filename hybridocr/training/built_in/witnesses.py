@@ -23,7 +23,7 @@ from hybridocr.training.built_in.examples import engines, fold_paths, printed_pa
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.draft import Draft
 from hybridocr.training.gates import Growth, fit, row_weights
-from hybridocr.training.labels import HARMFUL, RIGHT, UNKNOWN, label
+from hybridocr.training.labels import HARMFUL, RIGHT, label
 from hybridocr.training.pairs import Pair, cut
 from hybridocr.training.rewriters import made_up_reading
 from hybridocr.training.rows import Rows
