@@ -20,7 +20,7 @@ from hybridocr.weigh.evidence import Evidence
 from hybridocr.weigh.scorer import Scorer
 
 if TYPE_CHECKING:
-    from hybridocr.gate.revision.reviser import Reviser
+    from hybridocr.gate.reviser import Reviser
 
 SOURCES: tuple[Source, ...] = (
     remembered.propose,  # misread words of the training pairs
@@ -44,8 +44,11 @@ class Cascade:
         """The edits, and the suspicious words that stay."""
         layout, ruled, inquiry = self.read(document, others)
         verdicts = judge(inquiry.evidence)
-        if self._reviser:  # RobBERT's and T5's candidates, and reranking by GPT or T5
-            verdicts = self._reviser.revise(inquiry, verdicts, across_lines=not document.fixed_layout)
+        if (reviser := self._reviser) and reviser.is_baseline:
+            verdicts = reviser.believe(inquiry.evidence, verdicts, across_lines=not layout.is_fixed)
+        elif reviser:
+            verdicts = consult(reviser, layout, inquiry, verdicts)  # RobBERT's and T5's candidates
+            verdicts = reviser.rerank(inquiry, verdicts)  # GPT's or T5's scores, and the names list's
         return self.settle(layout, ruled, verdicts)
 
     def read(self, document: Document, others: Sequence[SecondReading] = ()) -> tuple[Layout, list[Edit], Inquiry]:
@@ -75,3 +78,13 @@ class Cascade:
         if self._options.modernize:
             edits = modernize_edits(layout.units, edits, self.model.lexicon)
         return layout.to_original(edits, doubts)
+
+
+def consult(reviser: "Reviser", layout: Layout, inquiry: Inquiry, verdicts: list[Verdict]) -> list[Verdict]:
+    """Neural models read what the gate doubts, and are heard like any second reading."""
+    evidence = inquiry.evidence
+    if not (testimonies := reviser.testify(evidence, verdicts, across_lines=not layout.is_fixed)):
+        return verdicts
+    evidence.testimonies += testimonies
+    evidence.weigh(inquiry.ask([readings.propose]))
+    return judge(evidence)

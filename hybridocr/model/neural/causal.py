@@ -21,7 +21,7 @@ _Row = tuple[list[int], int]
 
 class CausalScorer:
     reach = Reach(before=10, after=2, shared=70)
-    sees_ocr = False
+    pays_for_misreads = True
 
     def __init__(self, network: Network) -> None:
         self._network = network

@@ -16,3 +16,21 @@ class Choice(NamedTuple):
 
     ocr: str
     readings: tuple[str, ...]
+
+
+class Gap(NamedTuple):
+    """A word that is hidden from a masked model."""
+
+    before: str  # with the space before the word, if it has one
+    after: str
+    read: str
+    words: tuple[str, ...] = ()  # these count if they are one piece
+    longer: tuple[str, ...] = ()  # and these however many they are
+
+
+class Fit(NamedTuple):
+    """Log probabilities in a gap."""
+
+    own: float  # of the word as it was read
+    rivals: dict[str, float]  # of the other words among the model's top guesses
+    least: float  # of the last of those guesses

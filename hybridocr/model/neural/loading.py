@@ -20,6 +20,7 @@ _EXAMPLES = {MASKED: "RobBERT or BERT", CAUSAL: "GPT-2", SEQ2SEQ: "T5, ByT5 or m
 _LONGEST = 512
 # Without its files, a tokenizer is made up of the special tokens and a few more.
 _STUB_TOKENS = 10
+_SENTENCE = "de minister van oorlog trad af"
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def load_network(source: Source, flag: str, kinds: tuple[str, ...], device: str)
         kind = _kind_of(config)
         if kind not in kinds:
             raise _wrong_kind(source, flag, kind, kinds)
-        tokenizer = transformers.AutoTokenizer.from_pretrained(source.place, **keywords)
+        tokenizer = _tokenizer(source, keywords)
         model, found = getattr(transformers, _LOADERS[kind]).from_pretrained(
             source.place, config=config, dtype=torch.float32, output_loading_info=True, **keywords
         )
@@ -78,7 +79,34 @@ def load_network(source: Source, flag: str, kinds: tuple[str, ...], device: str)
     fits = tokenizer.vocab_size <= model.get_input_embeddings().num_embeddings
     if not (has_words and fits) or (kind == MASKED and tokenizer.mask_token_id is None):
         raise HybridOCRError(f"{source.name}: its tokenizer is missing, or is another model's. Save the two together.")
+    returned = tokenizer.decode(tokenizer(_SENTENCE)["input_ids"], skip_special_tokens=True)
+    if returned.lower().split() != _SENTENCE.split():
+        raise HybridOCRError(
+            f"{source.name}: its tokenizer turns {_SENTENCE!r} into {returned!r}. "
+            "Put the tokenizer.json that the model was trained with beside it."
+        )
     return Network(kind, model, tokenizer)
+
+
+def _tokenizer(source: Source, keywords: dict[str, Any]) -> Any:
+    """What tokenizer.json says. AutoTokenizer takes only its vocabulary, and cuts as the model's family usually does."""
+    usual = transformers.AutoTokenizer.from_pretrained(source.place, **keywords)
+    if source.gguf_file or not _has_tokenizer_json(source):
+        return usual
+    # Older folders leave the special tokens to the family.
+    stated = transformers.TokenizersBackend.from_pretrained(source.place, **usual.special_tokens_map, **keywords)
+    if hasattr(usual, "src_lang"):  # Only mBART's own class marks a text with its language.
+        for part in "normalizer", "pre_tokenizer", "decoder":
+            setattr(usual.backend_tokenizer, part, getattr(stated.backend_tokenizer, part))
+        return usual
+    return stated
+
+
+def _has_tokenizer_json(source: Source) -> bool:
+    try:
+        return bool(transformers.utils.cached_file(source.place, "tokenizer.json", local_files_only=source.offline))
+    except OSError:
+        return False
 
 
 def _kind_of(config: Any) -> str | None:

@@ -16,7 +16,7 @@ _TOO_MANY_MORE_WORDS = 3
 
 class Seq2Seq:
     reach = Reach(before=3, after=3)
-    sees_ocr = True
+    pays_for_misreads = False
 
     def __init__(self, network: Network, lang: str) -> None:
         self.network = network

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from hybridocr.cascade import Cascade
+from hybridocr.cascade import Cascade, consult
 from hybridocr.evaluation.counts import Counts, count_errors
-from hybridocr.gate.revision.reviser import Reviser
-from hybridocr.gate.revision.revision import revise
+from hybridocr.gate.reranking.odds import reweigh
+from hybridocr.gate.reviser import Reviser
 from hybridocr.gate.verdicts import judge
 from hybridocr.model.folder import Model
 from hybridocr.model.neural.networks import Networks
@@ -44,12 +44,12 @@ class Sample:
         self._cascade, self._pair = cascade, pair
         self._layout, self._ruled, inquiry = cascade.read(Document(pair.ocr))
         self._verdicts = judge(inquiry.evidence)
-        self._findings = reviser.examine(inquiry, self._verdicts, across_lines=True)
+        self._findings = reviser.examine(inquiry, consult(reviser, self._layout, inquiry, self._verdicts))
         self._counts: dict[int, Counts] = {}
 
     def counts(self, weights: Weights | None) -> Counts:
         """Without weights, for the classical cascade alone."""
-        verdicts = revise(self._findings, weights) if weights else self._verdicts
+        verdicts = reweigh(self._findings, weights) if weights else self._verdicts
         edits = self._cascade.settle(self._layout, self._ruled, verdicts)[0]
         output = apply_edits(self._pair.ocr, edits)
         if hash(output) not in self._counts:
@@ -99,7 +99,7 @@ def _search(samples: Sequence[Sample], start: Weights, names: Sequence[str], tri
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
-    # The present weights, and those that switch the step off, so that the result is no worse than either.
+    # The present weights, and those that give the models least say, so that the result is no worse than either.
     for weights in start, Weights(1.0, 0.0, 0.0, 0.0, 0.0):
         clipped = {name: min(max(value, _RANGES[name][0]), _RANGES[name][1]) for name, value in asdict(weights).items()}
         study.enqueue_trial({name: clipped[name] for name in names})

@@ -122,45 +122,6 @@ def test_dictionary_match_is_the_share_of_characters_in_entries():
     assert names.match("Groen's") == 5 / 7
 
 
-def test_a_window_holds_the_corrections_around_it_but_not_its_own():
-    windows = Windows(Units("Zie, dc man ~ las een foek."), [verdict(2, 3, "de", 0.9, 0), verdict(4, 5, "", 0.9, 0)])
-    assert windows.beside(7, Reach(4, 4)) == ("de man las een ", ".")
-    assert windows.reading(0, 4, 2, 3, ()) == "Zie, dc man"
-    assert windows.ocr(2, 6) == "dc man ~ las"
-
-
-_LINES = st.lists(st.text("ab,.(", min_size=1, max_size=4), min_size=1, max_size=6).map(" ".join)
-
-
-@given(_LINES, _LINES)
-def test_the_differences_turn_a_line_into_the_output(line, output):
-    units = Units(line)
-    edits = [units.edit(*change, "seq2seq", 1.0) for change in differences(units, 0, len(units), output)]
-    assert apply_edits(line, edits).replace(" ", "") == output.replace(" ", "")
-
-
-def test_differences_are_as_small_as_words():
-    units = Units("(Dc man) liep we g, naarhuis.")
-    changes = differences(units, 0, len(units), "(De man) liep weg, naar huis.")
-    assert [(units.joined(a, b), text) for a, b, text in changes] == [
-        ("Dc", "De"), ("we g", "weg"), ("naarhuis", "naar huis"),
-    ]  # fmt: skip
-
-
-def test_nothing_is_asked_twice_and_batches_stay_small():
-    asked = []
-    memory = Memory(lambda questions: asked.append(questions) or [question.upper() for question in questions])
-    assert memory(["a", "b", "a"]) + memory(["b", "c"]) + memory(["c"]) == list("ABABCC")
-    assert asked == [["a", "b"], ["c"]]
-    assert list(batches([9, 2, 30, 3], 10)) == [[1, 3], [0], [2]]
-
-
-def test_neighbours_come_nearest_first_in_the_words_case():
-    neighbours = Neighbours(load_model("nl").lexicon, ["qoek"])
-    assert neighbours.of("Foek")[0] == "Qoek"
-    assert {"boek", "koek"} < set(neighbours.of("foek")) and len(neighbours.of("foek")) == 25
-
-
 def test_names_are_matched_without_torch(tmp_path):
     (tmp_path / "names.txt").write_text("Pieter Zwartendijk\n")
     program = (

@@ -16,6 +16,8 @@ from hybridocr.training.draft import Draft
 from hybridocr.training.finetuning.examples import cut_examples
 from hybridocr.training.pairs import Pair
 
+pytest_plugins = ["tiny_networks"]
+
 MISREAD, PRINTED = "De rninister van oorlog trad af.", "De minister van oorlog trad af."
 KINDS = ["oude", "kleine", "stille", "arme", "rijke", "mooie", "vreemde", "grote"]
 

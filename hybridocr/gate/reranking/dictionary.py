@@ -1,14 +1,16 @@
 """Dictionary match: the share of a reading's characters that lie in entries of the names list."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from hybridocr.model.neural.choices import Reach
+from hybridocr.gate.reranking.passages import Passage
+from hybridocr.model.neural.choices import Choice, Reach
 from hybridocr.text.tokens import TOKEN, split_parts
 
 
 class Dictionary:
     reach = Reach(before=3, after=3)
+    pays_for_misreads = False
 
     def __init__(self, entries: Iterable[str]) -> None:
         self._by_start: dict[str, set[tuple[str, ...]]] = defaultdict(set)
@@ -19,8 +21,12 @@ class Dictionary:
                     self._by_start[parts[0]].add(parts)
         self._known = {part for entries in self._by_start.values() for entry in entries for part in entry}
 
-    def touches(self, text: str) -> bool:
-        return not self._known.isdisjoint(_parts(text))
+    def touches(self, passage: Passage) -> bool:
+        texts = (text for verdict in passage.verdicts for text in (verdict.candidate.read, verdict.candidate.text))
+        return not self._known.isdisjoint(_parts(" ".join(texts)))
+
+    def score(self, choices: Sequence[Choice]) -> list[list[float]]:
+        return [list(map(self.match, choice.readings)) for choice in choices]
 
     def match(self, reading: str) -> float:
         """White space does not count."""

@@ -5,6 +5,8 @@ import pytest
 from hybridocr import Corrector, correct
 from hybridocr.text.document import Document
 
+pytest_plugins = ["tiny_networks"]
+
 BOUGHT, BAKED = "Hij kocht een foek voor zijn zoon.", "Zij bakte een foek voor het feest."
 TRUTH = ["Hij kocht een boek voor zijn zoon.", "Zij bakte een koek voor het feest."]
 OPTIONS = [("reranker", "gpt2"), ("reranker", "t5"), ("masked_lm", "roberta"), ("masked_lm", "bert"), ("seq2seq", "t5")]

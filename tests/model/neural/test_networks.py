@@ -1,14 +1,19 @@
 """Each kind of model, asked directly."""
 
 import importlib.util
+import shutil
 from pathlib import Path
 
 import pytest
 from support import needs_module
 
-from hybridocr.model.neural.choices import Choice
+from hybridocr.model.neural.choices import Choice, Gap
+from hybridocr.model.neural.memory import Memory, batches
 from hybridocr.model.neural.networks import Networks
+from hybridocr.model.neural.sources import locate
 from hybridocr.options import Options
+
+pytest_plugins = ["tiny_networks"]
 
 BOUGHT = Choice("Hij kocht een foek voor zijn", ("Hij kocht een boek voor zijn", "Hij kocht een koek voor zijn"))
 BAKED = Choice("Zij bakte een foek voor het", ("Zij bakte een boek voor het", "Zij bakte een koek voor het"))
@@ -56,21 +61,41 @@ def test_a_window_longer_than_the_model_is_cut(gpt2):
 
 @pytest.mark.parametrize("name", ["roberta", "bert"])
 def test_a_masked_model_ranks_words_of_one_piece_or_several(name, request):
-    folder = request.getfixturevalue(name)  # first, as it skips without the extra
-    from hybridocr.model.neural.masked import Gap
-
-    filler = Networks(Options(masked_lm=folder)).filler()
+    filler = Networks(Options(masked_lm=request.getfixturevalue(name))).filler()
     gaps = [
-        Gap("Hij kocht een ", " voor zijn zoon.", ("boek", "koek", "zoek"), ()),
-        Gap("Zij bakte een ", " voor het feest.", ("boek", "koek"), ()),
-        Gap("", " kocht een boek voor zijn zoon.", ("Hij", "Zij"), ()),
-        Gap("De ", " liep door het dorp.", (), ("veldwachter", "veldwacher", "verwachter")),
-        Gap("De ", " liep door het dorp.", ("veldwachter",), ()),
-        Gap("woord <mask> [MASK] " * 900, " woord" * 900, ("boek",), ("veldwachter",)),
+        Gap("Hij kocht een ", " voor zijn zoon.", "foek", ("boek", "koek", "zoek")),
+        Gap("Zij bakte een ", " voor het feest.", "foek"),
+        Gap("", " kocht een boek voor zijn zoon.", "Hii", ("Hij", "Zij")),
+        Gap("De ", " liep door het dorp.", "veldwachler", (), ("veldwachter", "veldwacher", "verwachter")),
+        Gap("De ", " liep door het dorp.", "veldwachler", ("veldwachter",)),
+        Gap("woord <mask> [MASK] " * 900, " woord" * 900, "x" * 40, ("boek",), ("veldwachter",)),
     ]
-    answers = filler.fitting(gaps)
+    answers = [fit.rivals for fit in filler.fitting(gaps)]
     assert [max(scores, key=scores.get) for scores in answers[:4]] == ["boek", "koek", "Hij", "veldwachter"]
-    assert "zoek" not in answers[0] and answers[4] == {}
+    assert "zoek" not in answers[0] and "veldwachter" not in answers[4]
+
+
+def test_the_ocrs_own_word_has_a_score_however_many_pieces_it_takes(roberta):
+    words = "veldwachter", "veldwacher"
+    gaps = [Gap("De ", " liep door het dorp.", read, (), (rival,)) for read, rival in (words, words[::-1])]
+    sound, misread = Networks(Options(masked_lm=roberta)).filler().fitting(gaps)
+    assert sound.own == pytest.approx(misread.rivals["veldwachter"], abs=1e-3) and sound.own > misread.own + 1
+
+
+def test_text_is_cut_as_tokenizer_json_says_not_as_the_family_does(libraries, roberta, tmp_path):
+    import tokenizers
+
+    from hybridocr.model.neural.loading import MASKED, load_network
+
+    folder, text = shutil.copytree(roberta, tmp_path / "model"), "De minister van oorlog"
+    stated = tokenizers.Tokenizer(tokenizers.models.BPE())
+    stated.pre_tokenizer, stated.decoder = tokenizers.pre_tokenizers.Metaspace(), tokenizers.decoders.Metaspace()
+    special = ["<s>", "<pad>", "</s>", "<unk>", "<mask>"]
+    stated.train_from_iterator([f"{text} trad af"], tokenizers.trainers.BpeTrainer(special_tokens=special))
+    stated.save(str(folder / "tokenizer.json"))
+    assert libraries.hf.AutoTokenizer.from_pretrained(folder).tokenize(text) != stated.encode(text).tokens
+    network = load_network(locate(str(folder), "--masked-lm"), "--masked-lm", (MASKED,), "cpu")
+    assert network.encode([text], add_special_tokens=False) == [stated.encode(text).ids]
 
 
 def test_seq2seq_output_is_discarded_from_three_more_words(libraries, untrained_t5, teach):
@@ -92,3 +117,13 @@ def test_a_pretrained_gguf_tells_trial_from_trail(libraries):
     ]
     court, hunt = scorer(file).score(choices)
     assert court[0] > court[1] and hunt[1] > hunt[0]
+
+
+def test_nothing_is_asked_twice_and_batches_stay_small():
+    asked = []
+    memory = Memory(lambda questions: asked.append(questions) or [question.upper() for question in questions])
+    assert memory(["a", "b", "a"]) + memory(["b", "c"]) + memory(["c"]) == list("ABABCC")
+    assert asked == [["a", "b"], ["c"]]
+    assert list(batches([9, 2, 30, 3], 10)) == [[1, 3], [0], [2]]
+
+

@@ -1,71 +1,37 @@
-"""What a masked or a sequence-to-sequence model would change. Whether that happens is decided elsewhere."""
+"""A sequence-to-sequence model's reading of short pieces of the text."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
+import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.gate.revision.neighbours import Neighbours
-from hybridocr.gate.revision.windows import Windows
-from hybridocr.gate.verdicts import Verdict
-from hybridocr.model.neural.choices import Reach
+from hybridocr.text.second_reading import Change, Testimony
 from hybridocr.text.tokens import TOKEN
 from hybridocr.text.units import ATTACHED, BLOCK, LINE, Units
 
 if TYPE_CHECKING:
-    from hybridocr.model.neural.masked import MaskFiller
     from hybridocr.model.neural.seq2seq import Seq2Seq
 
-MASKED_LM, SEQ2SEQ = "masked-lm", "seq2seq"
+SEQ2SEQ = "seq2seq"
 PIECE_WORDS = 10
-_AROUND_A_MASK = Reach(before=20, after=20)
-# An edit outweighs this many nats of the model's preference.
-_AN_EDIT = 3.0
-_MOST_LONGER = 3
 
 
-class Proposal(NamedTuple):
-    first: int
-    last: int
-    text: str
-    stage: str
-
-
-def intersect(
-    filler: "MaskFiller", neighbours: Neighbours, windows: Windows, places: Sequence[int], own: Iterable[Verdict]
-) -> Iterator[Proposal]:
-    """For each word, the best that is both near it and among the model's top guesses, unless that is itself."""
-    from hybridocr.model.neural.masked import Gap
-
-    texts, ours = windows.units.texts, defaultdict(list)
-    for verdict in sorted(own, key=lambda verdict: -verdict.right):
-        found = verdict.candidate
-        if found.last == found.first + 1 and found.text:
-            ours[found.first].append(found.text)
-    gaps = {}
-    for at in places:
-        near = neighbours.of(texts[at])
-        if longer := (ours[at] or near)[:_MOST_LONGER]:
-            gaps[at] = Gap(*windows.beside(at, _AROUND_A_MASK), (texts[at], *near), tuple(longer))
-    for at, scores in zip(gaps, filler.fitting(list(gaps.values())), strict=True):
-        read = texts[at]
-        ranked = [(score - _AN_EDIT * Levenshtein.distance(read, word), word) for word, score in scores.items()]
-        if ranked and (best := max(ranked)[1]) != read:
-            yield Proposal(at, at + 1, best, MASKED_LM)
-
-
-def rewrite(writer: "Seq2Seq", units: Units, places: Iterable[int], *, across_lines: bool) -> Iterator[Proposal]:
-    """The model's changes to the pieces of text that hold any of these units."""
-    wanted = set(places)
+def rewrite(writer: "Seq2Seq", units: Units, places: Iterable[int], *, across_lines: bool) -> Testimony:
+    """Of the pieces that hold any of these units."""
+    wanted, testimony = set(places), Testimony(SEQ2SEQ, np.zeros(len(units), bool), [])
     pieces = [(first, last) for first, last in _pieces(units) if not wanted.isdisjoint(range(first, last))]
     outputs = writer.rewrite([units.joined(*piece) for piece in pieces])
     for piece, output in zip(pieces, outputs, strict=True):
+        testimony.read[slice(*piece)] = True
         for first, last, text in differences(units, *piece, output):
             stays_in_line = across_lines or LINE not in units.gaps[first + 1 : last]
             if stays_in_line and units.is_free(first, last) and writer.can_write(units.joined(first, last)):
-                yield Proposal(first, last, text, SEQ2SEQ)
+                testimony.changes.append(Change(first, last, text))
+            else:
+                testimony.read[first:last] = False
+    return testimony
 
 
 def _pieces(units: Units) -> Iterator[tuple[int, int]]:

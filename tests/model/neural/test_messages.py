@@ -1,6 +1,7 @@
 """What a user is told when a model cannot be used."""
 
 import hashlib
+import json
 import os
 import shutil
 import sys
@@ -12,6 +13,8 @@ from support import run
 
 from hybridocr import Corrector
 from hybridocr.errors import HybridOCRError
+
+pytest_plugins = ["tiny_networks"]
 
 
 def refusal(**options):
@@ -55,6 +58,12 @@ def test_a_model_with_a_part_missing(libraries, roberta, tmp_path):
     assert "cannot be loaded" in refusal(masked_lm=cut)
     assert "language-model head" in refusal(masked_lm=headless)
     assert "tokenizer is missing" in refusal(masked_lm=mute)
+
+
+def test_a_tokenizer_that_loses_text(roberta, tmp_path):
+    file = shutil.copytree(roberta, tmp_path / "model") / "tokenizer.json"
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"pre_tokenizer": {"type": "Whitespace"}}))
+    assert "its tokenizer turns 'de minister van" in refusal(masked_lm=file.parent)
 
 
 @pytest.mark.parametrize("device", ["abacus", "cuda:99", "meta"])

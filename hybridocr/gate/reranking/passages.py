@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from hybridocr.gate.verdicts import Verdict
 
-_MOST_SPOTS = 2
 _LEAST_CHANCE = 1e-4
 
 
@@ -19,6 +18,12 @@ class Passage:
     last: int
     verdicts: list[Verdict]
     readings: list[tuple[int, ...]]
+
+    @classmethod
+    def of(cls, rivals: list[Verdict]) -> "Passage":
+        """Of verdicts on one span."""
+        found = rivals[0].candidate
+        return cls(found.first, found.last, rivals, [(), *((at,) for at in range(len(rivals)))])
 
 
 def log_odds(verdict: Verdict) -> float:
@@ -34,15 +39,13 @@ def find_passages(doubtful: Sequence[Verdict], n_best: int) -> list[Passage]:
 
 
 def _groups(verdicts: Sequence[Verdict]) -> Iterator[tuple[int, int, list[Verdict]]]:
-    """Candidates that overlap form a spot. Spots that touch are read together, since each is the other's context."""
+    """Candidates that overlap."""
     group: list[Verdict] = []
-    last = spots = 0
+    last = 0
     for verdict in sorted(verdicts, key=lambda verdict: verdict.candidate.first):
-        first = verdict.candidate.first
-        if group and (first > last or (first == last and spots == _MOST_SPOTS)):
+        if group and verdict.candidate.first >= last:
             yield group[0].candidate.first, last, group
-            group, spots = [], 0
-        spots += first >= last
+            group = []
         group.append(verdict)
         last = max(last, verdict.candidate.last)
     if group:

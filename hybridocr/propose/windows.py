@@ -1,8 +1,8 @@
 """Short stretches of text around a doubtful span, with the cascade's likeliest corrections in them."""
 
 from collections.abc import Iterable, Mapping
+from typing import Protocol
 
-from hybridocr.gate.verdicts import Verdict
 from hybridocr.model.neural.choices import Reach
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.units import Units
@@ -13,8 +13,16 @@ _LIKELY = 0.3
 _LONGEST_UNIT, _UNITS_A_WORD = 40, 3
 
 
+class Judged(Protocol):
+    """A verdict of the gate."""
+
+    candidate: Candidate
+    right: float
+    harm: float
+
+
 class Windows:
-    def __init__(self, units: Units, verdicts: Iterable[Verdict]) -> None:
+    def __init__(self, units: Units, verdicts: Iterable[Judged]) -> None:
         self.units = units
         self._likeliest: dict[int, Candidate] = {}  # by each unit that they cover
         for verdict in sorted(verdicts, key=lambda verdict: -verdict.right):

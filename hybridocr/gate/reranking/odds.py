@@ -1,0 +1,91 @@
+"""Adds what scorers said to the gate's log odds. This is plain arithmetic, so tuning can repeat it at no cost."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hybridocr.gate.reranking.passages import Passage, log_odds
+from hybridocr.gate.reranking.scores import Opinion
+from hybridocr.gate.verdicts import Verdict
+from hybridocr.model.neural.weights import Weights
+from hybridocr.propose.masked import MASKED_LM
+from hybridocr.propose.seq2seq import SEQ2SEQ
+from hybridocr.text.candidates import Candidate
+
+# Any word beats garbage, a rare name or an old form by many nats, of which the gate knew. So the evidence for
+# changing a passage at all grows with its logarithm, from this many nats on. The choice among repairs counts in full.
+_KNEE = 0.6
+
+
+@dataclass
+class Findings:
+    verdicts: list[Verdict]
+    passages: list[Passage]
+    language_model: Opinion | None = None
+    dictionary: Opinion | None = None
+
+
+def reweigh(findings: Findings, weights: Weights) -> list[Verdict]:
+    both = (findings.language_model, weights.language_model), (findings.dictionary, weights.dictionary)
+    heard = [(opinion, weight) for opinion, weight in both if opinion and opinion.trust]
+    trust = max((opinion.trust for opinion, _ in heard), default=0.0)
+    revised: dict[int, Verdict] = {}
+    for number, passage in enumerate(findings.passages if heard else ()):
+        own = np.array([sum(log_odds(passage.verdicts[at]) for at in reading) for reading in passage.readings])
+        evidence = sum(opinion.trust * weight * opinion.scores[number] for opinion, weight in heard)
+        evidence = _tempered(own, evidence + trust * (weights.cascade - 1) * own)
+        revised.update(zip(map(id, passage.verdicts), _updated(passage, own, evidence), strict=True))
+    # The gate has weighed the proposers, as their default weights ask. Others move what they back.
+    more = {MASKED_LM: weights.masked_lm - Weights.masked_lm, SEQ2SEQ: weights.seq2seq - Weights.seq2seq}
+    return [_shifted(revised.get(id(v), v), more.get(v.candidate.stage, 0.0)) for v in findings.verdicts]
+
+
+def _tempered(own: np.ndarray, evidence: np.ndarray) -> np.ndarray:
+    """For each reading, relative to the OCR's."""
+    evidence = evidence - evidence[0]
+    for_change = np.logaddexp.reduce(own[1:] + evidence[1:]) - np.logaddexp.reduce(own[1:])
+    evidence[1:] -= max(for_change - _KNEE * math.asinh(for_change / _KNEE), 0.0)
+    return evidence
+
+
+def _updated(passage: Passage, own: np.ndarray, evidence: np.ndarray) -> Iterator[Verdict]:
+    """Each chance grows or shrinks as does the share of the readings that agree with it."""
+    verdicts, before, after = passage.verdicts, _shares(own), _shares(own + evidence)
+    applies = np.array([[at in reading for at in range(len(verdicts))] for reading in passage.readings])
+    firsts, lasts = np.array([(verdict.candidate.first, verdict.candidate.last) for verdict in verdicts]).T
+    keeps = ~(applies @ ((firsts[:, None] < lasts) & (firsts < lasts[:, None])))
+    for at, verdict in enumerate(verdicts):
+        ways = applies[:, at], keeps[:, at], ~applies[:, at] & ~keeps[:, at]
+        itself, ocr, rivals = (after[way].sum() / before[way].sum() if way.any() else 1.0 for way in ways)
+        if not ways[0].any():  # beyond the n best, so never scored
+            itself = min(ocr, 1.0)
+        # What is left of the chance goes to the rivals, and to readings that no stage has thought of.
+        rest = max(1 - verdict.right - verdict.harm, 0.0)
+        of_rivals = min(rest, verdict.right * before[ways[2]].sum() / max(before[ways[0]].sum(), 1e-12))
+        right, harm = (
+            verdict.right * itself,
+            verdict.harm * (max(itself, ocr) if _loses_a_mark(verdict.candidate) else ocr),
+        )
+        total = (right + harm + of_rivals * rivals + (rest - of_rivals) * ocr) / (verdict.right + verdict.harm + rest)
+        yield Verdict(verdict.candidate, float(min(right / total, 1)), float(min(harm / total, 1)))
+
+
+def _loses_a_mark(candidate: Candidate) -> bool:
+    """That may be harm though its words are right."""
+    before, after = (sum(not (c.isalnum() or c in " -") for c in text) for text in (candidate.read, candidate.text))
+    return candidate.last > candidate.first + 1 and after < before
+
+
+def _shifted(verdict: Verdict, nats: float) -> Verdict:
+    if not nats:
+        return verdict
+    factor = math.exp(nats)
+    total = 1 + (factor - 1) * verdict.right
+    return replace(verdict, right=verdict.right * factor / total, harm=verdict.harm / total)
+
+
+def _shares(scores: np.ndarray) -> np.ndarray:
+    odds = np.exp(np.maximum(scores - scores.max(), -60))
+    return odds / odds.sum()

@@ -1,0 +1,54 @@
+"""How much a scorer counts in one document. No truth is needed: the gate's certainties stand in for it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridocr.gate.reranking.passages import Passage
+from hybridocr.gate.verdicts import Verdict
+from hybridocr.model.search.tables import Effort
+from hybridocr.propose.doubts import Doubts, span
+from hybridocr.propose.inquiry import Inquiry
+from hybridocr.text.candidates import Candidate
+
+_SLACK, _EFFORT = 14.0, Effort(32, 14.0, 6, 14.0)
+# The shares of tests passed by a scorer that only knows common words, and by one that earns all its stored weight.
+_USELESS, _GOOD = 0.7, 0.85
+# Before its first test, a scorer is taken to have passed nine in ten of this many.
+_BENEFIT, _EXPECTED = 6, 0.9
+
+
+class Trial(NamedTuple):
+    passage: Passage
+    answer: int  # the reading of which the gate is sure
+
+
+def trials(inquiry: Inquiry, doubts: Doubts[Verdict]) -> Iterator[Trial]:
+    """Sure repairs and sound words. Each competes with a decoy, since anything can tell a word from garbage."""
+    repairs, sound = doubts.sample(doubts.sure_repairs), doubts.sample(doubts.sound, 2)
+    decoys = _decoys(inquiry, [*sound, *(verdict.candidate.first for verdict in repairs)])
+    for verdict in repairs:
+        others = [each for each in decoys[span(verdict)] if each.text.lower() != verdict.candidate.text.lower()]
+        yield Trial(Passage.of([verdict, *(Verdict(each, 0.0, 0.0) for each in others[:1])]), 1)
+    for at in sound:
+        yield from (Trial(Passage.of([Verdict(each, 0.0, 1.0)]), 0) for each in decoys[range(at, at + 1)][:1])
+
+
+def _decoys(inquiry: Inquiry, places: Sequence[int]) -> dict[range, list[Candidate]]:
+    """Other words that could have been misread so, the commonest first."""
+    slack, decoys = np.full(len(inquiry.units), -np.inf), defaultdict(list)
+    slack[list(places)] = _SLACK
+    inquiry.forget(but=())
+    found = inquiry.search(inquiry.channel, slack, _EFFORT, surcharges=np.zeros(len(slack)))
+    for each in sorted(found, key=lambda each: -inquiry.word(each.text).typical):
+        if each.text.isalpha() and each.text.lower() != each.read.lower():
+            decoys[range(each.first, each.last)].append(each)
+    return decoys
+
+
+def earned(leads: np.ndarray) -> float:
+    """The share of its stored weight that a scorer gets, given by how much it preferred each trial's answer."""
+    passed = (np.sum(leads > 0) + _BENEFIT * _EXPECTED) / (len(leads) + _BENEFIT)
+    return float(np.interp(passed, (_USELESS, _GOOD), (0.0, 1.0)))
