@@ -1,4 +1,4 @@
-"""Trains the two small models of benchmarks/neural.py from random weights, in under two minutes each.
+"""Trains two small models for benchmarks/neural.py from random weights, in under two minutes each.
 
     python benchmarks/neural_models.py DATA FOLDER
 

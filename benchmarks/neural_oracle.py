@@ -40,7 +40,8 @@ class Oracle:
         word = self._printed(gap)
         if word == gap.read:
             return Fit(0.0, {}, _LEAST)
-        is_said = word in gap.longer or (word.isalpha() and self._word(word).typical >= self._rarest)
+        is_named = word and " " not in word and self._word(word).typical >= self._rarest
+        is_said = is_named or word in gap.longer
         return Fit(_UNLIKELY, {word: 0.0} if is_said else {}, _LEAST)
 
     def _printed(self, gap: Gap) -> str:

@@ -13,6 +13,7 @@ from hybridocr.weigh.evidence import Evidence
 # Beyond these chances, a model's time is not well spent.
 _HOPELESS, _SURE = 0.01, 0.93
 _SAMPLE = 12
+_UNDIVIDED = str.maketrans("", "", " -")
 
 Item = TypeVar("Item")
 Verdict = TypeVar("Verdict", bound=Judged)
@@ -74,10 +75,13 @@ class Doubts(Generic[Verdict]):
         return is_open and is_searchable(units.texts[at], garbled=self.evidence.is_garbled)
 
     def _is_askable(self, verdict: Verdict) -> bool:
-        """A model of today's language would always favour today's spelling, and today's punctuation."""
-        read, text = verdict.candidate.read, verdict.candidate.text
-        respells = text and " " not in read + text and self.evidence.spelling.respells(read, text)
-        return not respells and any(map(str.isalnum, read + text))
+        """A model of today's language would always favour today's spelling, word division and punctuation."""
+        read, text, evidence = verdict.candidate.read, verdict.candidate.text, self.evidence
+        respells = text and " " not in read + text and evidence.spelling.respells(read, text)
+        divides = read.translate(_UNDIVIDED) == text.translate(_UNDIVIDED)
+        if respells or (divides and all(map(evidence.scorer.lexicon.accepts, read.split()))):
+            return False
+        return any(map(str.isalnum, read + text))
 
 
 def span(verdict: Judged) -> range:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,9 @@ def add_long_shots(inquiry: Inquiry, doubts: Doubts[Any]) -> None:
             yield candidate
 
     evidence.weigh(inquiry.ask([propose]))
-    starting = defaultdict(list)
+    # Of the ways to capitalise a word, the likeliest will do.
+    starting: dict[int, dict[tuple[int, str], Candidate]] = defaultdict(dict)
     for candidate in sorted(evidence.candidates, key=lambda each: (each.margin, each.cost)):
-        starting[candidate.first].append((candidate.first, candidate.last, candidate.text))
-    evidence.attested.update(key for at in places for key in starting[at][:_MOST])
+        starting[candidate.first].setdefault((candidate.last, candidate.text.lower()), candidate)
+    best = (candidate for at in places for candidate in islice(starting[at].values(), _MOST))
+    evidence.attested.update((candidate.first, candidate.last, candidate.text) for candidate in best)

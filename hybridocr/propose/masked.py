@@ -46,7 +46,7 @@ class MaskedReader:
         for at in places:
             read, verdicts = doubts.units.texts[at], doubts.covering[at]
             # One mask cannot stand for the half of a word.
-            if doubts.units.is_word[at] and not (verdicts and len(span(verdicts[0])) > 1):
+            if doubts.units.is_word[at] and not any(len(span(v)) > 1 and v.right > v.harm for v in verdicts[:1]):
                 ours = [v.candidate.text for v in verdicts if len(span(v)) == 1 and v.candidate.text]
                 near = self._neighbours.of(read)
                 longer = tuple(dict.fromkeys(ours + near))[:_MOST_LONGER]

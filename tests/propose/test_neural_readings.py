@@ -25,11 +25,14 @@ def verdict(first, last, text, right, harm):
 
 
 def test_a_masked_model_keeps_changes_or_is_silent():
-    model, answers = load_model("nl"), {
-        "kocht": Fit(-1.0, {"zocht": -2.0}, -9.0),
-        "foek": Fit(-20.0, {"boek": -3.0, "cadeau": -1.0}, -9.0),
-        "Zwalk": Fit(-20.0, {"hem": -1.0}, -9.0),
-    }
+    model, answers = (
+        load_model("nl"),
+        {
+            "kocht": Fit(-1.0, {"zocht": -2.0}, -9.0),
+            "foek": Fit(-20.0, {"boek": -3.0, "cadeau": -1.0}, -9.0),
+            "Zwalk": Fit(-20.0, {"hem": -1.0}, -9.0),
+        },
+    )
     inquiry = Cascade(model, Options(), Protection(Options())).read(Document("Hij kocht een foek voor Zwalk."))[2]
     filler = SimpleNamespace(fitting=lambda gaps: [answers[gap.read] for gap in gaps])
     doubts = Doubts(inquiry.evidence, judge(inquiry.evidence))
@@ -73,5 +76,3 @@ def test_neighbours_come_nearest_first_in_the_words_case():
     neighbours = Neighbours(load_model("nl").lexicon, ["qoek"])
     assert neighbours.of("Foek")[0] == "Qoek"
     assert {"boek", "koek"} < set(neighbours.of("foek")) and len(neighbours.of("foek")) == 25
-
-

@@ -11,7 +11,7 @@ from hybridocr.model.neural.choices import Choice, Reach
 from hybridocr.propose.windows import Windows
 
 # A scorer that does not see the OCR is charged for the misreading; in part, as the gate has done so too.
-_CHANNEL_SHARE = 0.75
+_CHANNEL_SHARE = 0.8
 
 
 class Scorer(Protocol):

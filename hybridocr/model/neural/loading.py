@@ -89,7 +89,7 @@ def load_network(source: Source, flag: str, kinds: tuple[str, ...], device: str)
 
 
 def _tokenizer(source: Source, keywords: dict[str, Any]) -> Any:
-    """What tokenizer.json says. AutoTokenizer takes only its vocabulary, and cuts as the model's family usually does."""
+    """What tokenizer.json says. AutoTokenizer takes only its vocabulary, and cuts as the model's family does."""
     usual = transformers.AutoTokenizer.from_pretrained(source.place, **keywords)
     if source.gguf_file or not _has_tokenizer_json(source):
         return usual

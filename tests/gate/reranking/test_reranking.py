@@ -1,48 +1,55 @@
 """The parts that need no neural model."""
 
-import math
 import subprocess
 import sys
+import zlib
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybridocr import Corrector
 from hybridocr.cascade import Cascade
 from hybridocr.gate.choice import decide
-from hybridocr.gate.revision.dictionary import Dictionary
-from hybridocr.gate.revision.neighbours import Neighbours
-from hybridocr.gate.revision.passages import find_passages, log_odds
-from hybridocr.gate.revision.proposals import MASKED_LM, Proposal, differences
-from hybridocr.gate.revision.reviser import Reviser
-from hybridocr.gate.revision.revision import Findings, allowed_rise, revise
-from hybridocr.gate.revision.windows import Windows
+from hybridocr.gate.reranking.dictionary import Dictionary
+from hybridocr.gate.reranking.odds import Findings, reweigh
+from hybridocr.gate.reranking.passages import find_passages, log_odds
+from hybridocr.gate.reranking.scores import Opinion
+from hybridocr.gate.reranking.trust import earned
+from hybridocr.gate.reviser import Reviser
 from hybridocr.gate.verdicts import Verdict
 from hybridocr.model.folder import load_model
 from hybridocr.model.neural.choices import Reach
-from hybridocr.model.neural.memory import Memory, batches
 from hybridocr.model.neural.networks import Networks
 from hybridocr.model.neural.weights import Weights
 from hybridocr.options import Options
 from hybridocr.rules.protection import Protection
 from hybridocr.text.candidates import Candidate
-from hybridocr.text.document import Document, apply_edits
+from hybridocr.text.document import Document
 from hybridocr.text.units import Units
+
+PRINTED = (
+    "De minister kwam gisteren in de stad aan, waar hij door den burgemeester werd ontvangen. Des avonds was er een "
+    "groot feest in de zaal van het stadhuis. Hij kocht een boek voor zijn zoon, en zij bakte een koek voor het feest. "
+    "Den volgenden morgen vertrok het gezelschap met den eersten trein naar het noorden van het land."
+)
+READ = PRINTED.replace("mi", "rni").replace("ont", "out").replace("boek", "foek").replace("koek", "foek")
 
 
 def verdict(first, last, text, right, harm):
     return Verdict(Candidate(first, last, "read", text, "smt", 1.0, 1, 1.0), right, harm)
 
 
-def findings(verdicts, score=lambda reading: 0.0, rise=5.0, proposals=(), n_best=8):
+def findings(verdicts, score=lambda reading: 0.0, trust=1.0, n_best=8):
     passages = find_passages(verdicts, n_best)
     scores = [
-        np.array([[score([passage.verdicts[at].candidate.text for at in each]), 0.0] for each in passage.readings])
+        np.array([score([passage.verdicts[at].candidate.text for at in each]) for each in passage.readings])
         for passage in passages
     ]
-    return Findings(verdicts, list(proposals), passages, scores, rise)
+    return Findings(verdicts, passages, Opinion(trust, scores))
 
 
 @st.composite
@@ -70,25 +77,19 @@ def test_readings_begin_with_the_ocr_and_go_from_best_to_worst_without_overlap(f
 
 @given(verdicts())
 def test_a_model_without_an_opinion_changes_nothing(found):
-    for old, new in zip(found, revise(findings(found, lambda reading: -7.0), Weights()), strict=True):
+    for old, new in zip(found, reweigh(findings(found, lambda reading: -7.0), Weights()), strict=True):
         assert (new.right, new.harm) == pytest.approx((old.right, old.harm))
 
 
-@given(verdicts(), st.randoms(use_true_random=False), st.floats(0, 5), st.integers(2, 9))
-def test_no_score_raises_the_odds_beyond_the_limit(found, choose, rise, n_best):
-    first = found[0].candidate
-    votes = [Proposal(first.first, first.last, first.text, MASKED_LM)]
-    revised = revise(findings(found, lambda reading: choose.uniform(-300, 0), rise, votes, n_best), Weights())
-    factor = math.exp(rise) * (1 + 1e-6)
-    for old, new in zip(found, revised, strict=True):
-        assert 0 <= new.right <= 1 and 0 <= new.harm <= 1
-        assert new.right * (1 - old.right) <= factor * old.right * (1 - new.right)
-        assert new.right * old.harm <= factor * old.right * new.harm + 1e-12
+@given(verdicts(), st.randoms(use_true_random=False), st.floats(0, 1), st.integers(2, 9))
+def test_chances_stay_chances_whatever_the_scores(found, choose, trust, n_best):
+    for new in reweigh(findings(found, lambda reading: choose.uniform(-300, 0), trust, n_best), Weights()):
+        assert min(new.right, new.harm) >= 0 and new.right + new.harm <= 1 + 1e-9
 
 
 def outcome(evidence, caution="normal"):
     units = Units("een foek lezen")
-    return [edit.after for edit in decide(units, revise(evidence, Weights()), caution)[0]]
+    return [edit.after for edit in decide(units, reweigh(evidence, Weights()), caution)[0]]
 
 
 def test_a_reranker_can_choose_a_rival_or_forbid_an_edit():
@@ -98,18 +99,51 @@ def test_a_reranker_can_choose_a_rival_or_forbid_an_edit():
     assert outcome(findings(rivals, lambda reading: 8.0 * (not reading))) == []
 
 
-def test_a_vote_counts_in_noisy_text_only_and_caution_still_decides():
-    doubtful, vote = [verdict(1, 2, "boek", 0.15, 0.1)], [Proposal(1, 2, "boek", MASKED_LM)]
-    noisy, clean = allowed_rise(errors=100, words=2000), allowed_rise(errors=0, words=2000)
-    assert outcome(findings(doubtful, rise=noisy, proposals=vote)) == ["boek"]
-    assert outcome(findings(doubtful, rise=noisy, proposals=vote), "high") == []
-    assert clean == 0
-    assert outcome(findings(doubtful, rise=clean, proposals=vote)) == []
+def test_strong_evidence_lifts_a_doubtful_edit_if_its_source_is_trusted():
+    doubtful = [verdict(1, 2, "boek", 0.1, 0.4)]
+    assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading))) == ["boek"]
+    assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading)), "high") == []
+    assert outcome(findings(doubtful, lambda reading: 1.0 * bool(reading))) == []
+    assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading), trust=0.0)) == []
 
 
-def test_no_model_clears_an_edit_of_harm():
-    risky, vote = [verdict(1, 2, "boek", 0.4, 0.5)], [Proposal(1, 2, "boek", MASKED_LM)]
-    assert outcome(findings(risky, lambda reading: 50.0 * bool(reading), proposals=vote)) == []
+def test_a_stored_weight_moves_what_its_proposer_backs():
+    backed, other = verdict(1, 2, "boek", 0.5, 0.2), verdict(2, 3, "leren", 0.5, 0.2)
+    backed.candidate.stage = "masked-lm"
+    less, same, more = (reweigh(Findings([backed, other], []), Weights(masked_lm=each)) for each in (0, 3, 6))
+    assert less[0].right < same[0].right == 0.5 < more[0].right and less[1] == more[1] == other
+
+
+def test_weight_is_earned_and_stays_as_stored_until_there_is_a_record():
+    assert earned(np.zeros(0)) == earned(np.array([3.0] * 19 + [-1.0])) == 1
+    assert 0 < earned(np.array([3.0] * 30 + [-1.0] * 10)) < 1
+    assert earned(np.array([9.0, -0.1] * 12)) == earned(np.zeros(24)) == 0
+
+
+def reranked_by(score, monkeypatch):
+    def scores(choices):
+        return [list(map(score, choice.readings)) for choice in choices]
+
+    scorer = SimpleNamespace(reach=Reach(3, 3), pays_for_misreads=True, score=scores)
+    with monkeypatch.context() as patch:
+        patch.setattr(Networks, "scorer", lambda *_: scorer)
+        patch.setattr(Options, "revises", True)
+        return Corrector("nl").correct(READ)
+
+
+def knowing(reading):
+    return 0.0 if reading in PRINTED else -25.0
+
+
+def test_a_reranker_that_knows_the_text_is_followed(monkeypatch):
+    assert reranked_by(knowing, monkeypatch).text == PRINTED != Corrector("nl").correct(READ).text
+
+
+@pytest.mark.parametrize(
+    "score", [lambda text: -knowing(text), lambda text: zlib.crc32(text.encode()) % 99, lambda text: float("nan")]
+)
+def test_a_hostile_or_useless_reranker_changes_nothing(score, monkeypatch):
+    assert reranked_by(score, monkeypatch) == Corrector("nl").correct(READ)
 
 
 def test_dictionary_match_is_the_share_of_characters_in_entries():
@@ -126,10 +160,10 @@ def test_names_are_matched_without_torch(tmp_path):
     (tmp_path / "names.txt").write_text("Pieter Zwartendijk\n")
     program = (
         "import sys, hybridocr; print(hybridocr.correct('Daar kwam Pieter Zwartendiik aan.', names='names.txt'));"
-        "print(sorted({'torch', 'transformers', 'hybridocr.gate.revision.dictionary'} & set(sys.modules)))"
+        "print(sorted({'torch', 'transformers', 'hybridocr.gate.reranking.dictionary'} & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines() == ["Daar kwam Pieter Zwartendijk aan.", "['hybridocr.gate.revision.dictionary']"]
+    assert done.stdout.splitlines() == ["Daar kwam Pieter Zwartendijk aan.", "['hybridocr.gate.reranking.dictionary']"]
 
 
 def test_a_name_of_several_words_counts_for_more_than_its_words(tmp_path):
@@ -137,10 +171,10 @@ def test_a_name_of_several_words_counts_for_more_than_its_words(tmp_path):
         (tmp_path / "names.txt").write_text("\n".join(entries))
         model, options = load_model("nl"), Options(names=tmp_path / "names.txt")
         protection = Protection(options)
-        evidence = Cascade(model, options, protection).read(Document("Daar kwam Pieter Zwalfoek aan."))[2]
+        inquiry = Cascade(model, options, protection).read(Document("Daar kwam Pieter Zwalfoek aan."))[2]
         rivals = [verdict(3, 4, "Zwalkoek", 0.4, 0.2), verdict(3, 4, "Zwalboek", 0.4, 0.2)]
         reviser = Reviser(model, options, protection, Networks(options))
-        return [each.right for each in reviser.revise(evidence, rivals, across_lines=True)]
+        return [each.right for each in reviser.rerank(inquiry, rivals)]
 
     assert chances("Pieter Zwalkoek", "Jan Zwalboek")[0] > 0.45
     assert chances("Jan Zwalkoek", "Pieter Zwalboek")[0] < 0.35

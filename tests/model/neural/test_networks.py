@@ -125,5 +125,3 @@ def test_nothing_is_asked_twice_and_batches_stay_small():
     assert memory(["a", "b", "a"]) + memory(["b", "c"]) + memory(["c"]) == list("ABABCC")
     assert asked == [["a", "b"], ["c"]]
     assert list(batches([9, 2, 30, 3], 10)) == [[1, 3], [0], [2]]
-
-
