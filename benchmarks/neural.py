@@ -54,9 +54,7 @@ def measure(arguments: argparse.Namespace, name: str, options: dict[str, str]) -
 
 def main(arguments: argparse.Namespace) -> None:
     os.environ["OMP_NUM_THREADS"] = os.environ["RAYON_NUM_THREADS"] = "1"
-    print(
-        "| Set | With | Word errors cut | Character errors cut | Broken | Marks | Words/s | Start-up | Memory |"
-    )
+    print("| Set | With | Word errors cut | Character errors cut | Broken | Marks | Words/s | Start-up | Memory |")
     for name in arguments.sets:
         for row in "", *arguments.rows:
             options = dict(setting.split("=", 1) for setting in row.split(",") if setting)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from hybridocr.gate.choice import decide
+from hybridocr.gate.rivals import at_rivals_cost
 from hybridocr.gate.verdicts import Verdict, judge
 from hybridocr.model.folder import Model
 from hybridocr.options import Options
@@ -87,4 +88,4 @@ def consult(reviser: "Reviser", layout: Layout, inquiry: Inquiry, verdicts: list
         return verdicts
     evidence.testimonies += testimonies
     evidence.weigh(inquiry.ask([readings.propose]))
-    return judge(evidence)
+    return at_rivals_cost(verdicts, judge(evidence), {each.name for each in testimonies})

@@ -10,13 +10,10 @@ from hybridocr.gate.reranking.trust import Trial
 from hybridocr.model.neural.choices import Choice, Reach
 from hybridocr.propose.windows import Windows
 
-# A scorer that does not see the OCR is charged for the misreading; in part, as the gate has done so too.
-_CHANNEL_SHARE = 0.8
-
 
 class Scorer(Protocol):
     reach: Reach
-    pays_for_misreads: bool
+    pays_for_misreads: bool  # as it does not see the OCR
 
     @property
     def score(self) -> Callable[[Sequence[Choice]], Sequence[Sequence[float]]]: ...
@@ -33,7 +30,7 @@ def opinion(scorer: Scorer, trust: float, windows: Windows, passages: Sequence[P
     scores = _score(scorer, windows, passages)
     for passage, each in zip(passages, scores, strict=True) if scorer.pays_for_misreads else ():
         costs = [sum(passage.verdicts[at].candidate.cost for at in reading) for reading in passage.readings]
-        each -= _CHANNEL_SHARE * np.array(costs) * each.any()
+        each -= np.array(costs) * each.any()
     return Opinion(trust, scores)
 
 

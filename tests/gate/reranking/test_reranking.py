@@ -120,30 +120,35 @@ def test_weight_is_earned_and_stays_as_stored_until_there_is_a_record():
     assert earned(np.array([9.0, -0.1] * 12)) == earned(np.zeros(24)) == 0
 
 
-def reranked_by(score, monkeypatch):
-    def scores(choices):
-        return [list(map(score, choice.readings)) for choice in choices]
+@pytest.fixture
+def reranked_by(monkeypatch, tmp_path):
+    (tmp_path / "words.txt").write_text("boek 300\nkoek 1000\n")
 
-    scorer = SimpleNamespace(reach=Reach(3, 3), pays_for_misreads=True, score=scores)
-    with monkeypatch.context() as patch:
-        patch.setattr(Networks, "scorer", lambda *_: scorer)
-        patch.setattr(Options, "revises", True)
-        return Corrector("nl").correct(READ)
+    def reranked_by(score):
+        def scores(choices):
+            return [list(map(score, choice.readings)) for choice in choices]
+
+        scorer = score and SimpleNamespace(reach=Reach(3, 3), pays_for_misreads=True, score=scores)
+        monkeypatch.setattr(Networks, "scorer", lambda *_: scorer)
+        monkeypatch.setattr(Options, "revises", bool(score))
+        return Corrector("nl", lexicon=tmp_path / "words.txt").correct(READ)
+
+    return reranked_by
 
 
 def knowing(reading):
     return 0.0 if reading in PRINTED else -25.0
 
 
-def test_a_reranker_that_knows_the_text_is_followed(monkeypatch):
-    assert reranked_by(knowing, monkeypatch).text == PRINTED != Corrector("nl").correct(READ).text
+def test_a_reranker_that_knows_the_text_is_followed(reranked_by):
+    assert reranked_by(knowing).text == PRINTED != reranked_by(None).text
 
 
 @pytest.mark.parametrize(
     "score", [lambda text: -knowing(text), lambda text: zlib.crc32(text.encode()) % 99, lambda text: float("nan")]
 )
-def test_a_hostile_or_useless_reranker_changes_nothing(score, monkeypatch):
-    assert reranked_by(score, monkeypatch) == Corrector("nl").correct(READ)
+def test_a_hostile_or_useless_reranker_changes_nothing(score, reranked_by):
+    assert reranked_by(score) == reranked_by(None)
 
 
 def test_dictionary_match_is_the_share_of_characters_in_entries():

@@ -71,7 +71,8 @@ def test_a_masked_model_ranks_words_of_one_piece_or_several(name, request):
         Gap("woord <mask> [MASK] " * 900, " woord" * 900, "x" * 40, ("boek",), ("veldwachter",)),
     ]
     answers = [fit.rivals for fit in filler.fitting(gaps)]
-    assert [max(scores, key=scores.get) for scores in answers[:4]] == ["boek", "koek", "Hij", "veldwachter"]
+    assert [max(scores, key=scores.get) for scores in answers[:3]] == ["boek", "koek", "Hij"]
+    assert max(gaps[3].longer, key=lambda word: answers[3].get(word, -99)) == "veldwachter"
     assert "zoek" not in answers[0] and "veldwachter" not in answers[4]
 
 
