@@ -203,7 +203,7 @@ class Corrector:
             )
         reviser = None
         if self._options.revises:
-            from hybridocr.gate.revision.reviser import Reviser
+            from hybridocr.gate.reviser import Reviser
 
             reviser = Reviser(model, self._options, self._protection, self._networks)
         return Cascade(model, self._options, self._protection, reviser)

@@ -1,3 +1,0 @@
-from hybridocr.gate.reviser import Reviser
-
-__all__ = ["Reviser"]
