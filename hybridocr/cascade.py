@@ -14,8 +14,8 @@ from hybridocr.rules.certain import apply_rules
 from hybridocr.rules.layout import Layout
 from hybridocr.rules.modernize import modernize_edits
 from hybridocr.rules.protection import Protection, freeze_foreign_passages
-from hybridocr.rules.unreadable import freeze_garbage, freeze_unfamiliar
-from hybridocr.text.document import Document, Edit
+from hybridocr.rules.unreadable import find_garbage, freeze_unfamiliar
+from hybridocr.text.document import Document, Edit, Span
 from hybridocr.text.second_reading import SecondReading
 from hybridocr.weigh.evidence import Evidence
 from hybridocr.weigh.scorer import Scorer
@@ -52,10 +52,12 @@ class Cascade:
             verdicts = reviser.rerank(inquiry, verdicts)  # GPT's or T5's scores, and the names list's
         return self.settle(layout, ruled, verdicts)
 
-    def read(self, document: Document, others: Sequence[SecondReading] = ()) -> tuple[Layout, list[Edit], Inquiry]:
+    def read(
+        self, document: Document, others: Sequence[SecondReading] = (), garbage: Sequence[Span] = ()
+    ) -> tuple[Layout, list[Edit], Inquiry]:
         """Everything up to the gate: the layout, the edits that rules are sure of, and the evidence for the rest."""
         model, options = self.model, self._options
-        layout = Layout(document, model.lexicon, options)  # pages and hyphens
+        layout = Layout(document, model.lexicon, options, garbage)  # pages and hyphens
         units = layout.units
         self._protection.freeze_listed(units, model.lexicon)
         freeze_unfamiliar(units, model.lexicon, model.misread_characters)
@@ -63,7 +65,8 @@ class Cascade:
         scorer = Scorer(model, units, self._protection.words, context=context, word_formation=options.runs("lexicon"))
         ruled = apply_rules(units, scorer, options)  # spaces and punctuation
         foreignness = freeze_foreign_passages(units, scorer)
-        freeze_garbage(units, model.lexicon)
+        if not garbage and (garbage := find_garbage(units, model.lexicon)):
+            return self.read(document, others, garbage)  # so that it tells nothing of the rest
         evidence = Evidence(units, model, scorer, options, foreignness)
         evidence.testimonies += (other.testimony(units) for other in others)
         inquiry = Inquiry(evidence, options, across_lines=not layout.is_fixed)

@@ -22,7 +22,8 @@ _LINE_END_HYPHEN = re.compile(rf"[{HYPHENS}](?=[ \t]*(?:[\r\n]|\Z))")
 
 
 class Layout:
-    def __init__(self, document: Document, lexicon: Lexicon, options: Options) -> None:
+    def __init__(self, document: Document, lexicon: Lexicon, options: Options, garbage: Sequence[Span] = ()) -> None:
+        """`garbage` is hidden too. Its spans are in the text of the units."""
         text, is_free = document.text, not document.fixed_layout
         self.is_fixed = document.fixed_layout
         protected = sorted(document.protected)
@@ -40,7 +41,8 @@ class Layout:
             gaps = rewrite_gaps(text, masked, drop_furniture=options.preset == "novel", reflow=options.reflow)
             self._gaps = [gap for gap in gaps if not self._protected.touch(gap)]
         self._breaks = _Spans([(cut.start, cut.end) for cut in breaks])
-        self.units = Units(working.text, Hidden(*map(working.spans_from_original, hidden)))
+        things, markup = map(working.spans_from_original, hidden)
+        self.units = Units(working.text, Hidden([*things, *garbage], markup))
         frozen = [*protected, *find_kept_marks(masked), *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
         if not is_free:
             frozen += (

@@ -5,6 +5,7 @@ import regex
 
 from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.runtime.progress import notify
+from hybridocr.text.document import Span
 from hybridocr.text.units import Units
 
 # Amid letters any character may be a misread one.
@@ -21,10 +22,10 @@ def freeze_unfamiliar(units: Units, lexicon: Lexicon, misread: frozenset[str]) -
         units.freeze_where(odd)
 
 
-def freeze_garbage(units: Units, lexicon: Lexicon) -> None:
+def find_garbage(units: Units, lexicon: Lexicon) -> list[Span]:
     """A picture or a sideways page, read as text. Searching it would take long, and any word found would be made up."""
     if len(units) < _STRETCH or not lexicon.has_frequencies:
-        return
+        return []
     word = lexicon.word
     is_word = units.where(lambda text: len(text) >= _LONG_ENOUGH and text.isalpha() and word(text).typical > _COMMON)
     is_word |= units.where(lambda text: len(text) >= _NO_ACCIDENT and word(text).listed)
@@ -34,8 +35,9 @@ def freeze_garbage(units: Units, lexicon: Lexicon) -> None:
     window = np.ones(_STRETCH) / _STRETCH
     words, odd = (np.convolve(part, window, "valid") for part in (is_word, is_odd))
     inside = np.convolve((words < _FEWEST_WORDS) & (odd > _FEWEST_ODD), window) > 0
-    inside &= ~np.frombuffer(units.frozen, bool)
-    if inside.any():
-        units.freeze_where(inside)
-        start = units.starts[int(inside.argmax())]
-        notify(f"Left {inside.sum():,} unreadable words and marks alone, from {units.text[start : start + 30]!r} on.")
+    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).tolist()
+    spans = [(units.starts[first], units.ends[last - 1]) for first, last in edges]
+    if spans:
+        opening = units.text[spans[0][0] :][:30]
+        notify(f"Left {inside.sum():,} unreadable words and marks alone, from {opening!r} on.")
+    return spans

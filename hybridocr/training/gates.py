@@ -23,6 +23,7 @@ _ROWS_A_WORD, _MOST_HARM = 3, 300
 _HOPELESS, _SAMPLE = -5.0, 0.3
 _COSTS = 3.0, 1.6, 1.2  # of a lost mark, a changed name or boundary, and a lost scrap
 _REPAIR_RATES, _COSTS_AT_THOSE = (0.005, 0.06, 0.12), (2.4, 1.2, 0.45)
+_SHORT_TEXT, _USUAL_RATE = 50, 0.075
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
@@ -146,7 +147,8 @@ def _cost_of_harm(column: dict[str, np.ndarray]) -> np.ndarray:
     is_deletion = column["marks_lost"] > column["marks_added"] + column["letters_change"].clip(0)
     is_unseen = np.isin(column["kind"], (NAME, SPLIT, COMPOUND, JOIN))
     cost = np.select([is_deletion, is_unseen, column["new_length"] == 0], _COSTS, 1.0)
-    return cost * np.interp(column["repair_rate"], _REPAIR_RATES, _COSTS_AT_THOSE)
+    told = column["size"] / (column["size"] + _SHORT_TEXT)  # a sentence alone is not known to be good
+    return cost * np.interp(told * column["repair_rate"] + (1 - told) * _USUAL_RATE, _REPAIR_RATES, _COSTS_AT_THOSE)
 
 
 def _halved(text: str) -> str:

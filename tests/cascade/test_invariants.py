@@ -1,6 +1,6 @@
 import re
 from functools import cache
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -86,8 +86,10 @@ def test_a_result_does_not_depend_on_earlier_texts(first, second):
 def test_a_long_text_is_corrected_in_every_section(monkeypatch):
     monkeypatch.setattr(sections, "LONGEST_SECTION", 200)
     fillers = ["Het was koud.", "Zij zweeg een poos.", "Niemand kwam.", "Toen ging de bel."]
-    text = " ".join(f"{filler} De rninister van oorlog trad af." for filler in fillers * 4)
-    assert Corrector("nl").correct(text).text == text.replace("rninister", "minister")
+    printed = " ".join(f"{filler} De minister van oorlog trad af." for filler in fillers * 4)
+    misreads = cycle([("minister", "rninister"), ("oorlog", "oorIog"), ("minister", "minisler"), ("oorlog", "oor!og")])
+    text = ".".join(part.replace(*next(misreads)) if "oorlog" in part else part for part in printed.split("."))
+    assert Corrector("nl").correct(text).text == printed != text
 
 
 def test_a_huge_token_and_a_page_of_garbage_get_through():

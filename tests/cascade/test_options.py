@@ -88,7 +88,7 @@ def test_y_is_repaired_only_where_the_text_mostly_has_ij():
     assert "terwijl" in hybridocr.correct(mixed)
     consistent = mixed.replace("ij", "y")
     assert hybridocr.correct(consistent) == consistent
-    assert hybridocr.correct(consistent.replace("schryft", "schryít")) == consistent
+    assert hybridocr.correct(consistent.replace("schryft", "scbryft")) == consistent
 
 
 @pytest.mark.parametrize(
@@ -116,10 +116,10 @@ def test_a_language_without_a_model_gets_rules_and_a_notice(capsys):
 
 
 def test_an_unknown_language_needs_a_word_list(tmp_path):
-    with pytest.raises(HybridOCRError, match=r"'fy' is unknown.*--lexicon"):
-        Corrector("fy")
+    with pytest.raises(HybridOCRError, match=r"'li' is unknown.*--lexicon"):
+        Corrector("li")
     (tmp_path / "fy.txt").write_text("it\nis\nin\nmoai\ngemeentehûs\n", encoding="utf-8")
-    assert hybridocr.correct("it is in moai gerneentehûs", "fy", lexicon=tmp_path / "fy.txt").endswith("gemeentehûs")
+    assert hybridocr.correct("it is in moai gerneentehûs", "li", lexicon=tmp_path / "fy.txt").endswith("gemeentehûs")
 
 
 @pytest.mark.parametrize("options", [{"caution": "none"}, {"skip": ["magic"]}, {"preset": "x"}, {"protect": ["("]}])

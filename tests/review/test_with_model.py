@@ -33,7 +33,8 @@ def test_a_reviewed_page_overrides_the_runs_log(tab, tmp_path):
     hybridocr("correct --lang nl --jobs 1 ocr -o corrected --edits run.jsonl --report all.html")
     tab.goto((tmp_path / "all.html").as_uri())
     tab.click("text=b.txt")
-    assert "broken words joined" in tab.inner_text("#list")
+    tab.check("#with-layout")
+    assert "voorstel" in tab.inner_text("#list")
     for reject in tab.locator("#list >> text=Reject").all():
         reject.click()
     with tab.expect_download() as download:

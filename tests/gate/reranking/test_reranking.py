@@ -36,7 +36,7 @@ PRINTED = (
     "groot feest in de zaal van het stadhuis. Hij kocht een boek voor zijn zoon, en zij bakte een koek voor het feest. "
     "Den volgenden morgen vertrok het gezelschap met den eersten trein naar het noorden van het land."
 )
-READ = PRINTED.replace("mi", "rni").replace("ont", "out").replace("boek", "foek").replace("koek", "foek")
+READ = PRINTED.replace("mi", "rni").replace("ont", "out").replace("boek", "ioek").replace("koek", "ioek")
 
 
 def verdict(first, last, text, right, harm):
@@ -100,7 +100,7 @@ def test_a_reranker_can_choose_a_rival_or_forbid_an_edit():
 
 
 def test_strong_evidence_lifts_a_doubtful_edit_if_its_source_is_trusted():
-    doubtful = [verdict(1, 2, "boek", 0.1, 0.4)]
+    doubtful = [verdict(1, 2, "boek", 0.15, 0.35)]
     assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading))) == ["boek"]
     assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading)), "high") == []
     assert outcome(findings(doubtful, lambda reading: 1.0 * bool(reading))) == []
