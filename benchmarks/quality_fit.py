@@ -20,18 +20,18 @@ from hybridocr.evaluation.quality.rating import COEFFICIENTS, densities
 from hybridocr.evaluation.quality.signals import measure
 from hybridocr.model.folder import open_model
 from hybridocr.training.built_in.channels import pairs_of
-from hybridocr.training.built_in.examples import fold_paths
+from hybridocr.training.built_in.examples import fold_paths, printed_pairs
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.pairs import cut
 
 RECIPE = Path(__file__).resolve().parent.parent / "moses-configs" / "recipe.toml"
-FOLD, WORDS_A_PIECE, PIECES_A_SET = 0, 600, 16
+FOLD, SHORTEST, WORDS_A_PIECE, PIECES_A_SET = 0, 100, 600, 16
 
 
-def observations(recipe, lang, name):
+def observations(recipe, lang, pairs):
     paths = fold_paths(recipe, lang, FOLD)
     lexicon, corrector = open_model(paths).lexicon, Corrector(lang, paths.root)
-    pieces = [piece for pair in pairs_of(recipe, name)[FOLD] for piece in cut(pair, pair.words // WORDS_A_PIECE + 1)]
+    pieces = [piece for pair in pairs for piece in cut(pair, pair.words // WORDS_A_PIECE + 1) if pair.words > SHORTEST]
     for pair in random.Random(1).sample(pieces, min(len(pieces), PIECES_A_SET)):
         counts = count_errors(pair.ocr, corrector.correct(pair.ocr).text, pair.truth)
         yield densities(measure(pair.ocr, lexicon)), min(counts.cer_before, 1), counts.cer_before - counts.cer_after
@@ -51,7 +51,11 @@ def fit(sets):
 def main(data, work):
     recipe = Recipe.read(RECIPE, data, work)
     names = {name: lang for lang, settings in recipe.languages.items() for name in settings["pairs"]}
-    sets = [list(observations(recipe, lang, name)) for name, lang in names.items()]
+    sets = [list(observations(recipe, lang, pairs_of(recipe, name)[FOLD])) for name, lang in names.items()]
+    # The real pairs have few printed signs, and next to no newspapers.
+    for lang in recipe.languages:
+        printed = list(printed_pairs(recipe, lang, FOLD, random.Random(1)))
+        sets += (list(observations(recipe, lang, printed[start::2])) for start in range(2))
     COEFFICIENTS.write_text(json.dumps({"fitted_on": list(names)} | fit(sets), indent=1) + "\n", encoding="utf-8")
     print(COEFFICIENTS.read_text(encoding="utf-8"))
 
