@@ -15,6 +15,7 @@ from hybridocr.rules.layout import Layout
 from hybridocr.rules.modernize import modernize_edits
 from hybridocr.rules.protection import Protection, freeze_foreign_passages
 from hybridocr.rules.unreadable import find_garbage, freeze_unfamiliar
+from hybridocr.runtime.progress import notify
 from hybridocr.text.document import Document, Edit, Span
 from hybridocr.text.second_reading import SecondReading
 from hybridocr.weigh.evidence import Evidence
@@ -46,9 +47,9 @@ class Cascade:
         layout, ruled, inquiry = self.read(document, others)
         verdicts = judge(inquiry.evidence)
         if (reviser := self._reviser) and reviser.is_baseline:
-            verdicts = reviser.believe(inquiry.evidence, verdicts, across_lines=not layout.is_fixed)
+            verdicts = reviser.believe(inquiry, verdicts)
         elif reviser:
-            verdicts = consult(reviser, layout, inquiry, verdicts)  # RobBERT's and T5's candidates
+            verdicts = consult(reviser, inquiry, verdicts)  # RobBERT's and T5's candidates
             verdicts = reviser.rerank(inquiry, verdicts)  # GPT's or T5's scores, and the names list's
         return self.settle(layout, ruled, verdicts)
 
@@ -64,9 +65,13 @@ class Cascade:
         context = options.runs("context") and model.is_trained  # KenLM
         scorer = Scorer(model, units, self._protection.words, context=context, word_formation=options.runs("lexicon"))
         ruled = apply_rules(units, scorer, options)  # spaces and punctuation
-        foreignness = freeze_foreign_passages(units, scorer)
+        foreignness, is_foreign = freeze_foreign_passages(units, scorer)
+        # Only now, as spaced and foreign words look like garbage too.
         if not garbage and (garbage := find_garbage(units, model.lexicon)):
             return self.read(document, others, garbage)  # so that it tells nothing of the rest
+        if is_foreign:
+            name = model.language.name or model.lang
+            notify(f"Most of this text is in another language or dialect than {name}, and was left alone.")
         evidence = Evidence(units, model, scorer, options, foreignness)
         evidence.testimonies += (other.testimony(units) for other in others)
         inquiry = Inquiry(evidence, options, across_lines=not layout.is_fixed)
@@ -84,10 +89,10 @@ class Cascade:
         return layout.to_original(edits, doubts)
 
 
-def consult(reviser: "Reviser", layout: Layout, inquiry: Inquiry, verdicts: list[Verdict]) -> list[Verdict]:
+def consult(reviser: "Reviser", inquiry: Inquiry, verdicts: list[Verdict]) -> list[Verdict]:
     """Neural models read what the gate doubts, and are heard like any second reading."""
     evidence = inquiry.evidence
-    if not (testimonies := reviser.testify(evidence, verdicts, across_lines=not layout.is_fixed)):
+    if not (testimonies := reviser.testify(inquiry, verdicts)):
         return verdicts
     evidence.testimonies += testimonies
     evidence.weigh(inquiry.ask([readings.propose]))

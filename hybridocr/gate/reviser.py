@@ -19,9 +19,10 @@ from hybridocr.propose.seq2seq import rewrite
 from hybridocr.rules.protection import Protection
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.second_reading import Testimony
-from hybridocr.weigh.evidence import Evidence
 
 _BELIEVED_RIGHT, _BELIEVED_HARM = 0.9, 0.05
+# A text too short to tell is taken to have a misread here and there.
+_A_LINE, _A_LINES_REPAIRS = 15, 0.3
 
 
 class Reviser:
@@ -33,13 +34,13 @@ class Reviser:
         filler = networks.filler()
         self._masked = filler and MaskedReader(filler, Neighbours(model.lexicon, protection.words.probabilities))
 
-    def testify(self, evidence: Evidence, verdicts: list[Verdict], *, across_lines: bool) -> list[Testimony]:
+    def testify(self, inquiry: Inquiry, verdicts: list[Verdict]) -> list[Testimony]:
         """The masked and the sequence-to-sequence model's readings of what the gate doubts."""
-        doubts, said = Doubts(evidence, verdicts), []
+        doubts, said = Doubts(inquiry.evidence, verdicts), []
         if self._masked:
             said.append(self._masked.testify(doubts, doubts.questions))
         if self._writer:
-            said.append(rewrite(self._writer, evidence.units, doubts.questions, across_lines=across_lines))
+            said.append(rewrite(self._writer, inquiry.units, doubts.questions, across_lines=inquiry.across_lines))
         return said
 
     def rerank(self, inquiry: Inquiry, verdicts: list[Verdict]) -> list[Verdict]:
@@ -51,6 +52,7 @@ class Reviser:
         if not (names or model):
             return Findings(verdicts, [])
         doubts, found = Doubts(evidence, verdicts), Findings(verdicts, [])
+        found.repair_rate = (len(doubts.sure_repairs) + _A_LINES_REPAIRS) / (len(inquiry.units) + _A_LINE)
         windows, tests = doubts.windows, list(trials(inquiry, doubts))
         if model and (trust := earned(leads(model, windows, tests))):
             add_long_shots(inquiry, doubts)
@@ -66,13 +68,14 @@ class Reviser:
             found.dictionary = opinion(names, earned(record[record != 0]), windows, found.passages)
         return found
 
-    def believe(self, evidence: Evidence, verdicts: list[Verdict], *, across_lines: bool) -> list[Verdict]:
+    def believe(self, inquiry: Inquiry, verdicts: list[Verdict]) -> list[Verdict]:
         """The baselines, which have no gate."""
+        evidence = inquiry.evidence
         units, doubts, believed = evidence.units, Doubts(evidence, verdicts), []
         if self._masked:
             said = self._masked.testify(doubts, doubts.unknown, guessing=False)
         elif self._writer:
-            verdicts, said = [], rewrite(self._writer, units, range(len(units)), across_lines=across_lines)
+            verdicts, said = [], rewrite(self._writer, units, range(len(units)), across_lines=inquiry.across_lines)
         for first, last, guess in said.changes:
             read = units.joined(first, last)
             if (text := evidence.spelling.styled(read, guess)) is not None:

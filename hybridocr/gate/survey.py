@@ -29,6 +29,9 @@ SURVEYED = (
     "confusion_seen",
     "confusion_confirmed",
     "confusion_unquoted",
+    "confusion_nearby",
+    "confusion_clustered",
+    "others_nearby",
 )
 _SURE, _NEARBY, _SHORT_TEXT = 0.85, 20, 30
 
@@ -58,6 +61,9 @@ def surveyed(rows: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
     confusions = [column[name].astype(int) for name in ("_first_confusion", "_last_confusion")]
     seen = [elsewhere(chance, each, 1.0) for each in confusions]
     supposed = [elsewhere(posterior, each, 1.0) for each in confusions]
+    # A speaker's dialect comes in stretches, in which little else is wrong. An engine's habit is everywhere.
+    same, in_all = _nearby(chance, confusions[0], first), elsewhere(chance, confusions[0])
+    nearby = before[high] - before[low] - own
     more = (
         rate(elsewhere(chance)),
         rate(elsewhere(chance * (chance > _SURE))),
@@ -69,10 +75,22 @@ def surveyed(rows: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
         (elsewhere(chance, kind) + 0.5) / (elsewhere(posterior, kind) + 1),
         log_odds,
         np.maximum(covered[first], covered[last - 1]) - chance,
-        (before[high] - before[low] - own) / (high - low + 5),
+        nearby / (high - low + 5),
         before[np.minimum(last + 1, size)] - before[np.maximum(first - 1, 0)] - own,
         np.minimum(*seen),
         np.minimum(*((one + 0.5) / (other + 1) for one, other in zip(seen, supposed, strict=True))),
         np.minimum(*(elsewhere(chance * (1 - column["quoted"]), each, 1.0) for each in confusions)),
+        same,
+        (same + 0.3) / (np.maximum(in_all, same) * (high - low) / size + 0.3),
+        np.maximum(nearby - same, 0) / (high - low + 5),
     )
     return np.column_stack([rows, *more]).astype(np.float32)
+
+
+def _nearby(values: np.ndarray, groups: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """The sum over the rows of each row's group that begin near it, but not with it."""
+    keys = groups << 32 | first + _NEARBY
+    order = np.argsort(keys, kind="stable")
+    sums = np.append(0, np.cumsum(values[order]))
+    low, here, after, high = (sums[np.searchsorted(keys[order], keys + at)] for at in (-_NEARBY, 0, 1, _NEARBY + 1))
+    return here - low + high - after

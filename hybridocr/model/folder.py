@@ -1,17 +1,16 @@
 """A model folder: its manifest, and its parts, each loaded when first needed."""
 
 import json
-import tomllib
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
-from itertools import chain, permutations
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hybridocr.errors import HybridOCRError, require_known_format
+from hybridocr.model.cloze import CLOZE, Cloze
 from hybridocr.model.lexicon.codes import language_code
 from hybridocr.model.lexicon.detect import known_languages
 from hybridocr.model.lexicon.index import load_index
@@ -23,6 +22,7 @@ from hybridocr.model.ngram.characters import CharacterModel
 from hybridocr.model.ngram.words import WordFiles, WordModel
 from hybridocr.model.smt.channel import Channel, Confusions, estimate_channel
 from hybridocr.model.smt.decoder import Decoder, load_decoder
+from hybridocr.model.smt.lookalikes import lookalikes
 from hybridocr.model.smt.misreads import LONGEST_WORD, Misreads
 from hybridocr.model.trees import Trees, load_trees
 from hybridocr.runtime.builtin_files import BUILT_IN
@@ -30,11 +30,10 @@ from hybridocr.runtime.cache import digest
 from hybridocr.runtime.memory import reloadable
 from hybridocr.runtime.packed import read_packed, reading
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PARTS = ("lexicons", "lm", "moses-configs")
 # Confusions belong to the script and the engine, so a language without a model borrows these.
 _LENDER = "nl"
-_LOOKALIKES, _LOOKALIKE_COST = BUILT_IN / "lexicons" / "lookalikes.toml", 5.2
 
 
 @dataclass
@@ -43,6 +42,7 @@ class Manifest:
     sources: list[str] = field(default_factory=list)  # word counts, in lexicons/
     word_models: dict[str, list[str]] = field(default_factory=dict)  # in lm/, each with the sources of its text
     made: list[dict[str, Any]] = field(default_factory=list)  # how, one entry a training run
+    has_cloze: bool = False
     specialised: bool = False  # for its user's information: the gate was refined on real pairs
 
     def write(self, path: Path) -> None:
@@ -89,7 +89,7 @@ class Model:
 
     def unload(self) -> None:
         """Lets go of the large parts, which load again when they are needed."""
-        for part in "lexicon", "decoder", "word_models", "bigrams":
+        for part in "lexicon", "decoder", "word_models", "bigrams", "cloze":
             vars(self).pop(part, None)
 
     @cached_property
@@ -123,7 +123,7 @@ class Model:
 
     @cached_property
     def channel(self) -> Channel:
-        return estimate_channel(self.confusions).cheaper(dict.fromkeys(lookalikes(), _LOOKALIKE_COST))
+        return estimate_channel(self.confusions).cheaper(lookalikes())
 
     @cached_property
     def decoder(self) -> Decoder:
@@ -151,6 +151,11 @@ class Model:
         return load_bigrams(self._word_files)
 
     @cached_property
+    def cloze(self) -> Cloze | None:
+        """Only the built-in models have one from format 4 on, and those that were trained on from them."""
+        return Cloze.read(self.paths.lm(CLOZE)) if self.manifest.has_cloze else None
+
+    @cached_property
     def gates(self) -> list[Trees]:
         return [load_trees(self.paths.config(name)) for name in GATES]
 
@@ -175,12 +180,6 @@ class Model:
     def fingerprint(self) -> str:
         with reading(self.paths.root):
             return digest(self.paths.files(), self.lang)
-
-
-@cache
-def lookalikes() -> list[tuple[str, str]]:
-    groups = chain.from_iterable(tomllib.loads(read_packed(_LOOKALIKES)).values())
-    return [pair for group in groups for pair in permutations(group.split(), 2) if min(map(len, pair)) == 1]
 
 
 def model_languages(folder: Path | None = None) -> list[str]:

@@ -9,17 +9,19 @@ import numpy as np
 from hybridocr.model.lexicon.lexicon import CASELESS, LOWER
 from hybridocr.model.lexicon.wordlist import WordList
 from hybridocr.model.search.tables import Effort
-from hybridocr.model.smt.channel import Channel
+from hybridocr.model.smt.channel import Channel, cost_here
 from hybridocr.options import Options
 from hybridocr.propose.beam_search import BeamSearch, is_fragment
 from hybridocr.rules.initials import are_initials, is_label
 from hybridocr.text.candidates import Candidate, is_searchable
 from hybridocr.text.units import BLOCK
 from hybridocr.weigh.evidence import Evidence
+from hybridocr.weigh.scorer import EITHER
 
 # How far, in nats, a candidate may lie behind the original before its context is consulted.
 _HOPELESS, _HOPELESS_IN_NOISE = 5.0, 7.0
 _SELDOM = 0.15
+_MOST_FOR_A_CAPITAL = 4.0
 
 # What was read, what may have been printed, the cost of that misreading, and its confusions.
 Guess = tuple[str, str, float, int]
@@ -30,13 +32,14 @@ class Inquiry:
     """Sources are asked once under the model's channel, and again when the document's own is known."""
 
     def __init__(self, evidence: Evidence, options: Options, *, across_lines: bool) -> None:
-        self.evidence, self.options = evidence, options
+        self.evidence, self.options, self.across_lines = evidence, options, across_lines
         self.units = units = evidence.units
         self.word = word = evidence.scorer.lexicon.word
         self.listed = units.where(lambda text: word(text).listed)
         hopeless = _HOPELESS_IN_NOISE if evidence.surcharge < 0 else _HOPELESS
         self.hopeless = hopeless / (1 if evidence.scorer.has_context else 2)
-        self.slack = self.hopeless + ~self.listed
+        self.misplaced = _misplaced(evidence)
+        self.slack = self.hopeless + ~self.listed + self.misplaced
         self._have: set[tuple[int, int, str]] = set()
         self._closed = np.frombuffer(units.frozen, np.uint8) > 0
         letters = np.flatnonzero(units.where(lambda text: len(text) == 1 and text.isalpha())).tolist()
@@ -89,7 +92,7 @@ class Inquiry:
         units, prior, surcharge = self.units, self.evidence.scorer.prior, self.evidence.surcharge
         hopeful = defaultdict(list)
         for read, text, cost, confusions in guesses:
-            if (behind := cost + surcharge * confusions + prior(text) - prior(read)) < hopeless:
+            if (behind := cost_here(read, text, cost, confusions, surcharge) + prior(text) - prior(read)) < hopeless:
                 hopeful[read].append((text, cost, confusions, behind))
         for at in np.flatnonzero(units.where(hopeful.__contains__) & ~self._closed).tolist():
             for text, cost, confusions, behind in hopeful[units.texts[at]]:
@@ -114,7 +117,8 @@ class Inquiry:
         self._have.add((first, last, text))
         smt_score = self.translations[read].get(guess) if read in self.translations else None
         stage = self._stage(read, text, smt_score)
-        return Candidate(first, last, read, text, stage, cost, confusions, cost + surcharge * confusions, smt_score)
+        here = cost_here(read, text, cost, confusions, surcharge)
+        return Candidate(first, last, read, text, stage, cost, confusions, here, smt_score)
 
     def _translate(self) -> dict[str, dict[str, float]]:
         """The decoder's scores are evidence for any candidate, whichever source thought of it."""
@@ -151,3 +155,12 @@ class Inquiry:
         if smt_score is not None:
             return "smt"
         return "context" if self.evidence.scorer.has_context and self.word(read).listed else "fallback"
+
+
+def _misplaced(evidence: Evidence) -> np.ndarray:
+    """What each word costs more for having a capital where it stands, or none. The search does not know of that."""
+    units, original = evidence.units, evidence.scorer.original
+    costs = units.spread(original(text)[0].costs for text in units.counts).reshape(-1, 3)
+    positions = np.append(EITHER, units.spread(original(text)[-1].position_after for text in units.counts))[:-1]
+    more = costs[np.arange(len(units)), positions.astype(int)] - costs[:, EITHER]
+    return np.where((more > 2) & (np.array(units.gaps[:-1]) != BLOCK), np.minimum(more, _MOST_FOR_A_CAPITAL), 0)

@@ -13,7 +13,7 @@ _QUICK, _THOROUGH = Effort(8, 7.0, 2, 3.0), Effort(128, 13.0, 6, 3.5)
 # A few sentences take no time to search.
 _FEW_UNITS, _WIDE = 100, Effort(256, 16.0, 6, 3.5)
 _MORE_SLACK, _LESS_IF_QUIET, _QUIET = 1.5, 1.0, 1.5
-_BEHIND = 0.8
+_BEHIND = 0.55
 _COMMON = 1e-5
 
 
@@ -41,4 +41,4 @@ def search_lexicon(inquiry: Inquiry, channel: Channel) -> Iterator[Candidate]:
 def _among_common_words(inquiry: Inquiry) -> np.ndarray:
     common = inquiry.listed & inquiry.units.where(lambda text: inquiry.word(text).typical > _COMMON)
     calm = common | ~np.array(inquiry.units.is_word, bool)
-    return common & np.roll(calm, 1) & np.roll(calm, -1)
+    return common & np.roll(calm, 1) & np.roll(calm, -1) & (inquiry.misplaced == 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hybridocr.model.smt.channel import Channel
+from hybridocr.model.smt.channel import Channel, cost_here
 from hybridocr.propose.inquiry import Inquiry
 from hybridocr.rules.initials import is_label
 from hybridocr.text.candidates import Candidate
@@ -76,7 +76,7 @@ class _Marks:
         return _EXCLAIMING if before[-1:].islower() and units.gaps[at] == SPACE and ends_sentence else ()
 
     def _candidate(self, at: int, text: str, cost: float, confusions: int) -> Candidate:
-        here = cost + self._surcharge * confusions
+        here = cost_here(self._units.texts[at], text, cost, confusions, self._surcharge)
         return Candidate(at, at + 1, self._units.texts[at], text, "punctuation", cost, confusions, here)
 
     def _scrap_cost(self, text: str, hopeless: float) -> float | None:

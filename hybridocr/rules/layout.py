@@ -43,6 +43,9 @@ class Layout:
         self._breaks = _Spans([(cut.start, cut.end) for cut in breaks])
         things, markup = map(working.spans_from_original, hidden)
         self.units = Units(working.text, Hidden([*things, *garbage], markup))
+        self.units.breaks = [
+            end for _, end in working.spans_from_original((cut.start - 1, cut.start) for cut in breaks)
+        ]
         frozen = [*protected, *find_kept_marks(masked), *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
         if not is_free:
             frozen += (

@@ -9,7 +9,6 @@ from hybridocr.model.lexicon.detect import foreign_words
 from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.model.lexicon.wordlist import read_entries, require_lists, users_words
 from hybridocr.options import Options
-from hybridocr.runtime.progress import notify
 from hybridocr.text.document import Document, Span
 from hybridocr.text.tokens import TOKEN, split_parts
 from hybridocr.text.units import Units
@@ -47,22 +46,20 @@ class Protection:
                 units.frozen[at] = 1
 
 
-def freeze_foreign_passages(units: Units, scorer: Scorer) -> np.ndarray:
-    """Returns how foreign each unit looks by itself."""
+def freeze_foreign_passages(units: Units, scorer: Scorer) -> tuple[np.ndarray, bool]:
+    """Returns how foreign each unit looks by itself, and whether most of the text is foreign."""
     places = np.flatnonzero(units.where(lambda text: text[0].isalpha()))
-    foreignness = np.zeros(len(units))
+    foreignness, is_foreign = np.zeros(len(units)), False
     if len(places):
         order = units.spread(range(len(units.counts)))[places]
         words = list(map(scorer.lexicon.word, units.counts))
         own = np.array([scorer.frequency(word) for word in words])
         inside, looks = foreign_words(scorer.lexicon.language.code, [word.form for word in words], own, order)
         foreignness[places] = looks[order]
-        if inside.sum() > max(_MOSTLY * len(places), _FEWEST_WORDS):
+        if is_foreign := bool(inside.sum() > max(_MOSTLY * len(places), _FEWEST_WORDS)):
             inside |= inside.mean() > _WHOLLY
-            name = scorer.lexicon.language.name or scorer.lexicon.language.code
-            notify(f"Most of this text is in another language or dialect than {name}, and was left alone.")
         for at in np.flatnonzero(inside).tolist():
             first = int(places[at])
             last = int(places[at + 1]) if at + 1 < len(places) and inside[at + 1] else first + 1
             units.frozen[first:last] = b"\1" * (last - first)
-    return foreignness
+    return foreignness, is_foreign

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,8 @@ from io import BufferedIOBase
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError
+
+_DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, OverflowError, zlib.error, zipfile.BadZipFile)
 
 
 def open_packed(path: Path) -> BufferedIOBase:
@@ -47,7 +50,7 @@ def reading(path: Path) -> Iterator[None]:
     """Report whatever goes wrong in unpacking or parsing as damage to this file."""
     try:
         yield
-    except (OSError, EOFError, ValueError, LookupError, TypeError, OverflowError, zlib.error) as error:
+    except _DAMAGE as error:
         cause = error.strerror if isinstance(error, OSError) and error.strerror else str(error)[:200]
         raise HybridOCRError(
             f"{path}: this part of the model is missing or damaged ({cause}). Copy, train or install the model again."

@@ -48,6 +48,7 @@ class Units:
         # The units that have something hidden before them.
         self.walls = {bisect_left(self.starts, start) for start, _ in (*hidden.things, *hidden.markup)}
         self._freeze_beside_walls(visible)
+        self.breaks: list[int] = []  # where in the text the halves of a broken word meet
 
     def _freeze_beside_walls(self, visible: str) -> None:
         """What touches a hidden span may be part of it, or of a word that it cuts. Longer words are their own."""

@@ -71,6 +71,10 @@ class WorkingText:
         """The edits in the original, with broken words whole on their first line. `gaps` may replace a break."""
         new_gaps = {gap.start: gap.after for gap in gaps}
         for start, end, members in self._groups(edits):
+            if len(members) == 1 and self._is_plain(start, end, members[0]):
+                first, last = self.to_original(start, end)
+                yield replace(members[0], start=first, end=last)
+                continue
             lead = members[0] if members else Edit(start, end, "", "", "hyphens")
             old = self.text[start:end]
 
@@ -93,6 +97,13 @@ class WorkingText:
             others = tuple(with_lead(alternative)[0] + tail for alternative in lead.alternatives) if old else ()
             confidence = min((member.confidence for member in members), default=1.0)
             yield Edit(first, last, self.original[first:last], after + tail, lead.stage, confidence, others)
+
+    def _is_plain(self, start: int, end: int, edit: Edit) -> bool:
+        """As most edits are: of ASCII letters, with no break among them and no old type to restore."""
+        first, last = self.to_original(start, end)
+        is_whole = (start, end) == (edit.start, edit.end) and self.original[first:last] == edit.before
+        letters = "".join((edit.before, edit.after, *edit.alternatives))
+        return is_whole and letters.isascii() and letters.isalnum() and not any(self._old_letters)
 
     def _groups(self, edits: Sequence[Edit]) -> list[tuple[int, int, list[Edit]]]:
         """Edits that share a broken word become one, since the break moves past them all."""

@@ -65,13 +65,22 @@ class Corpus:
     def add(self, source: int, text: str) -> None:
         self.documents.append((source, self.encode(text)))
 
+    @property
+    def surfaces(self) -> list[str]:
+        """The text of each number."""
+        return list(self._numbers)
+
+    def running_tokens(self) -> list[tuple[int, np.ndarray]]:
+        """The documents, with nothing but words and marks."""
+        return [(source, tokens[tokens != self._numbers.get(_LINE_START, -1)]) for source, tokens in self.documents]
+
     def withhold(self, texts: Sequence[str]) -> tuple[list[bool], set[str]]:
         """Take out those of the texts that were drawn from the corpus, as a model must not have seen what tests it.
 
         Returns which were, and their words.
         """
         encoded = [self.encode(text) for text in texts]
-        surfaces = list(self._numbers)
+        surfaces = self.surfaces
         alphabetic = np.array([surface.isalpha() for surface in surfaces], bool)
 
         def shingles(tokens: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -108,7 +117,7 @@ class Corpus:
     ) -> Statistics:
         """A word in `unseen` is forgotten if only one document has it; with `shared_only`, any word is."""
         self._split_joined_words()
-        surfaces = list(self._numbers)
+        surfaces = self.surfaces
         shapes = np.array([shape_of(surface) for surface in surfaces], int)
         numbers: dict[str, int] = defaultdict(itertools.count().__next__)
         form_of = np.array([numbers[lookup_form(surface)] for surface in surfaces], int)
@@ -149,7 +158,7 @@ class Corpus:
 
     def _split_joined_words(self) -> None:
         """A common word with a hyphen or apostrophe stays whole. Others become their parts, as in the cascade."""
-        surfaces = list(self._numbers)
+        surfaces = self.surfaces
         counts = sum(
             (np.bincount(tokens, minlength=len(surfaces)) for _, tokens in self.documents), np.zeros(len(surfaces), int)
         )

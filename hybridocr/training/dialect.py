@@ -9,10 +9,10 @@ from hybridocr.text.tokens import VOWEL_GROUP
 
 _WORD, _SENTENCE = re.compile(r"[^\W\d_]+"), re.compile(r"[^.!?]+")
 _SPEECH = re.compile(r'[“„«][^“„«”»]{1,900}[”»“]|(?<!\S)"[^"]{1,900}"')
-_VOWELS = "aeiou"
+_VOWELS, _INNER_VOWEL = "aeiou", re.compile(r"(?<=\w\w[^\Waeiou])[aeiou](?=\w\w)")
 # Sounds that speakers put for each other.
 _KINDRED, _CONSONANT_SHARE, _IN_SPEECH = ("vw", "vf", "sz", "dt", "bp", "gk", "gj"), 0.5, 0.15
-_REVERED_SHARE = 0.3
+_REVERED_SHARE, _CAPITALISED = 0.4, re.compile(r"(?<=[a-z] )[A-Z][a-z]{2,}\b")
 _MOST_LAWS, _MOST_HABITS, _CLIPPING_SHARE, _QUOTED_SHARE = 4, 12, 0.4, 0.5
 
 
@@ -48,6 +48,13 @@ def in_dialect(text: str, choose: random.Random) -> str:
     )
 
 
+def with_syncope(text: str, choose: random.Random) -> str:
+    """Speakers swallow a vowel in some long words, and the printer puts an apostrophe for it."""
+    share = choose.choice([0, 0.05, 0.15])
+    swallowed = cache(lambda word: _INNER_VOWEL.sub("'", word, 1) if choose.random() < share else word)
+    return _SPEECH.sub(lambda speech: _WORD.sub(lambda word: swallowed(word[0]), speech[0]), text)
+
+
 def has_speech(text: str) -> bool:
     return sum(map(len, _SPEECH.findall(text))) > _IN_SPEECH * len(text)
 
@@ -58,7 +65,7 @@ def in_other_spelling(text: str, variants: Variants, choose: random.Random) -> s
         list(variants), [rate**2 for rate in variants.values()], k=choose.randint(1, _MOST_HABITS)
     )
     reach = choose.uniform(0.75, 1.3)
-    revered = choose.choice(_WORD.findall(text)[:40] or [""]) if choose.random() < _REVERED_SHARE else ""
+    revered = choose.choice(_CAPITALISED.findall(text) or [""]) if choose.random() < _REVERED_SHARE else ""
 
     @cache
     def spelled(word: str) -> str:

@@ -16,33 +16,34 @@ from hybridocr.training.rows import Rows
 from hybridocr.weigh.changes import COMPOUND, JOIN, NAME, SPLIT
 from hybridocr.weigh.features import FEATURES, OF_A_DOCUMENT
 
-_FEWEST_ROWS, _MOST_ROUNDS, _MOST_MORE_ROUNDS = 400, 400, 220
+_FEWEST_ROWS, _MOST_ROUNDS, _MOST_MORE_ROUNDS = 400, 700, 220
 _ROWS_TO_TAKE_OVER = 10_000
 _ROUNDS_IF_SYNTHETIC = 20  # more would undo what real pairs taught
 _ROWS_A_WORD, _MOST_HARM = 3, 300
 _HOPELESS, _SAMPLE = -5.0, 0.3
 _COSTS = 3.0, 1.6, 1.2  # of a lost mark, a changed name or boundary, and a lost scrap
-_REPAIR_RATES, _COSTS_AT_THOSE = (0.005, 0.06, 0.12), (2.4, 1.2, 0.45)
+_REPAIR_RATES, _COSTS_AT_THOSE = (0.005, 0.06, 0.12), (2.8, 1.2, 0.65)
 _SHORT_TEXT, _USUAL_RATE = 50, 0.075
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
 )
 _LONG_NUMBER = re.compile(r"\d+\.\d{9,}(?:e-?\d+)?")
-_BLURRED = {*OF_A_DOCUMENT, *RATES, "lost_share", "same_setting"} - {"has_context", "adapted"}
+_BLURRED = {*OF_A_DOCUMENT, *RATES, "lost_share", "same_setting", "failed_breaks"} - {"has_context", "adapted"}
 # More of these never speaks against a candidate (1), or never for it (-1). That carries over to unseen kinds of text.
 _FAVOURS = dict.fromkeys(
     (
         "posterior", "original_margin", "rival_margin", "total_gain", "left_gain", "right_gain", "prior_gain",
         "characters_gain", "trusted_gain", "least_support", "most_support", "support_rate", "new_phrases", "new_valid",
         "new_trusted", "garbled_share", "times_meant", "share_meant", "agreeing", "elsewhere",
+        "spelled_gain", "name_gain", "fit_gain", "fit_total", "fit_margin", "others_nearby",
         *RATES, "scouted", "nearby_rate", "confusion_seen", "confusion_confirmed", "confusion_unquoted",
         "right_alone", "backers", "backer_finds", "backer_plausible", "backer_kind_plausible",
     ), 1,
 ) | dict.fromkeys(
     ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed"), -1,
 ) | dict.fromkeys(
-    ("foreignness", "foreignness_around", "surprise", "partnered", "hidden_share", "least_as_spelling",
+    ("foreignness", "foreignness_around", "surprise", "partnered", "hidden_share", "least_as_spelling", "completions",
      "harm_alone", "keepers", "backer_rewrites", "backer_spoils", "backer_nearby_rewrites"), -1,
 )  # fmt: skip
 
@@ -71,10 +72,13 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
         weights = np.concatenate(list(map(row_weights, rows)))
         if not start:
             features = np.concatenate([part.features for part in rows])
-            texts[SCOUT] = fit(features, FEATURES, labels, RIGHT, weights, Growth(rounds // 4 + 10, 31, 0.15), seed)
+            texts[SCOUT] = fit(
+                features, FEATURES, labels, RIGHT, weights, Growth(min(rounds // 4, 100) + 10, 31, 0.15), seed
+            )
         scout = Trees(texts[SCOUT])
         features = np.concatenate([surveyed(part.features, scout.log_odds(part.features, FEATURES)) for part in rows])
-        growth = Growth(rounds, 63 if known > 200_000 else 48 if known > 20_000 else 12, 0.07)
+        # Smaller steps leave less to chance.
+        growth = Growth(rounds, 63 if known > 200_000 else 48 if known > 20_000 else 12, 0.07 if rounds < 500 else 0.05)
         for name, wanted in zip(GATES, (RIGHT, HARMFUL), strict=True):
             earlier = _halved(texts[name]) if takes_over else texts.get(name)
             texts[name] = fit(features, SURVEYED, labels, wanted, weights, growth, seed, earlier)

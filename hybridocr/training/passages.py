@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from hybridocr.model.folder import lookalikes
 from hybridocr.model.lexicon.variants import Variants
+from hybridocr.model.smt.lookalikes import lookalikes
 from hybridocr.text.tokens import running_text, without_accents
 from hybridocr.training.dialect import has_speech, in_dialect, in_other_spelling
 from hybridocr.training.dressing import dressed
@@ -20,7 +20,7 @@ from hybridocr.training.synth.noise import NoiseEngine
 _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
 _SHORTEST, _LONGEST, _MOST_SENTENCES = 20, 160, 4
 _CLEAN_SHARE, _CLEAN_IF_ODD, _NEARLY_CLEAN_SHARE = 0.2, 0.45, 0.12
-_DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.08, 2500, 0.06, 0.3
+_DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.08, 2500, 0.08, 0.45
 _DIALECT_IN_SPEECH, _NO_ACCENTS_SHARE, _HABIT_SHARE, _A_SPELLING = 0.25, 0.05, 0.3, 0.02
 _TIGHT_SHARE, _FEW_WORDS = 0.2, re.compile(r"\b\w{1,9}(?: [a-z]{1,9}\b){2,3}")
 _LONGEST_ARTICLE, _POOR = 13_000, (0.03, 0.13)
@@ -28,7 +28,7 @@ _DRESSED_SHARE, _LOWER_CASE_SHARE = 0.45, 0.02
 _IN_LINES_SHARE, _REFLOWED_SHARE, _ONE_LINE_SHARE = 0.6, 0.2, 0.12
 _LONG_S_SHARE, _LONG_S_IF_EARLY = 0.03, 0.3
 _SHARP_SHARE, _SHARP_IF_DRESSED = 0.15, 0.5
-_MOST_DRAWN = 0.08
+_MOST_DRAWN, _ECHO_SHARE = 0.08, 0.15
 _SPACES = re.compile(r"\s+")
 _GLUED = re.compile(r"[a-z]{3}[A-Z]")
 _LONG_S, _SENTENCE_END = re.compile(r"s(?=[a-zé])"), re.compile(r"(?<=\w{3}[.!?])\s(?=\W?[A-Z])")
@@ -73,7 +73,7 @@ class Printer:
         for passage in passages:
             if len(passage) < _LONGEST_ARTICLE:
                 cer = self.choose.uniform(*_POOR)
-                yield self._misread(
+                yield self.misread(
                     passage, self._set(passage, self.choose.choice([" ", "- "])), cer, letters_only=False
                 )
 
@@ -124,13 +124,15 @@ class Printer:
                 choose.choice(self.engines).with_habit(page, spellings, choose),
                 min(cer, 0.01) * choose.random(),
             )
-        return self._misread(passage, page, cer, letters_only=letters_only)
+        elif not (early or is_dialect) and len(passage) > _LONGEST and choose.random() < _ECHO_SHARE:
+            page, cer = choose.choice(self.engines).with_echo(page, choose), cer * choose.random() ** 3
+        return self.misread(passage, page, cer, letters_only=letters_only)
 
     @cached_property
     def _respellings(self) -> set[tuple[str, str]]:
         return {(rewrite.old, rewrite.new) for rewrite, rate in self.variants.items() if rate > _A_SPELLING}
 
-    def _misread(self, passage: str, page: str, cer: float, *, letters_only: bool) -> Pair:
+    def misread(self, passage: str, page: str, cer: float, *, letters_only: bool) -> Pair:
         choose = self.choose
         if choose.random() < _TIGHT_SHARE:  # a line that was set tight loses several spaces in a row
             rate = max(cer / 5, 25 / len(page))

@@ -13,12 +13,14 @@ from hybridocr.rules.protection import Protection
 from hybridocr.text.document import Document
 from hybridocr.training.labels import label
 from hybridocr.training.pairs import Pair
-from hybridocr.weigh.features import shortlist
+from hybridocr.weigh.context import FITTED
+from hybridocr.weigh.features import FEATURES, shortlist
 
 # The gate must also judge without some stages, so every so many documents it is shown the same text without them.
 _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
 _REDUCED_EVERY = 11
 _SAMPLED_WEIGHT = 0.45
+_FITTED = list(map(FEATURES.index, FITTED))
 
 
 @dataclass
@@ -39,5 +41,7 @@ def make_rows(model: Model, pairs: Iterable[Pair]) -> list[Rows]:
         for options in [Options(), *([_REDUCED[turn % len(_REDUCED)]] if place == 0 else [])]:
             evidence = cascades[options].read(Document(pair.ocr))[2].evidence
             candidates, features = shortlist(evidence)
+            if place == _REDUCED_EVERY // 2:  # as from a model that has no cloze network
+                features[:, _FITTED] = 0
             rows.append(Rows(features, label(evidence.units, candidates, truth), _SAMPLED_WEIGHT**pair.sampled))
     return rows

@@ -5,7 +5,8 @@ from collections import Counter
 
 from rapidfuzz.distance import Levenshtein, Postfix, Prefix
 
-from hybridocr.model.lexicon.lexicon import CASELESS
+from hybridocr.model.lexicon.lexicon import CASELESS, LOWER, UPPER, Word
+from hybridocr.model.ngram.names import name_model
 from hybridocr.model.smt.channel import Confusion
 from hybridocr.text.tokens import QUOTES, VOWEL_GROUP, is_word, without_accents
 from hybridocr.weigh.evidence import Evidence
@@ -19,12 +20,13 @@ NON_WORD, REAL_WORD, NAME, ACCENTS, CASE, SPLIT, COMPOUND, JOIN, FIGURES, SCRAP,
 
 _OF_A_TEXT = (
     "length", "words", "prior", "frequency", "typical", "web", "valid", "documents", "formed", "characters", "shape",
-    "capitals", "times_read", "trusted", "marks", "digits", "lift", "listed", "mark_class",
-    "shortest_word",
+    "capitals", "times_read", "trusted", "marks", "digits", "lift", "listed", "spelled", "as_name",
+    "name_lift", "mark_class", "shortest_word",
 )  # fmt: skip
 _OF_A_PAIR = (
     "distance", "relative_distance", "length_change", "only_case", "only_accents", "only_marks", "respells",
-    "same_first", "same_last", "prior_gain", "frequency_gain", "characters_gain", "trusted_gain", "least_support",
+    "same_first", "same_last", "prior_gain", "frequency_gain", "characters_gain", "spelled_gain", "name_gain",
+    "trusted_gain", "least_support",
     "most_support", "support_rate", "least_printed", "surprise", "changed_length", "times_meant",
     "times_right", "share_meant", "share_misread", "shifts_vowels", "least_as_spelling", "most_as_spelling",
     "consistency", "marks_lost", "marks_added", "lost_class", "lost_place", "lost_cost", "lost_share", "lost_prior",
@@ -32,6 +34,8 @@ _OF_A_PAIR = (
     "commonest", "times_written", "kind",
     "_read", "_first_confusion", "_last_confusion",
 )  # fmt: skip
+_COMPARED = [*map(_OF_A_TEXT.index, ("length", "prior", "frequency", "characters", "spelled", "name_lift"))]
+_TRUSTED = _OF_A_TEXT.index("trusted")
 OF_A_CHANGE = (*(f"{side}_{name}" for side in ("old", "new") for name in _OF_A_TEXT), *_OF_A_PAIR)
 
 
@@ -64,6 +68,8 @@ class Changes:
             evidence.model.misreads,
             evidence.model.channel,
         )
+        self._names = name_model()
+        self._described: dict[tuple[str, Reading, bool], tuple[float, ...]] = {}
         self._known: dict[tuple[str, str], tuple[float, ...]] = {}
         self._numbers: dict[str | Confusion, int] = {}
 
@@ -73,6 +79,12 @@ class Changes:
         return self._known[read, text]
 
     def _describe(self, text: str, reading: Reading, is_old: bool) -> tuple[float, ...]:
+        key = text, reading, is_old
+        if (described := self._described.get(key)) is None:
+            described = self._described[key] = self._of_text(*key)
+        return described
+
+    def _of_text(self, text: str, reading: Reading, is_old: bool) -> tuple[float, ...]:
         if not reading:
             return *[0.0] * (len(_OF_A_TEXT) - 2), mark_class(text), 0
         scorer, profile = self._scorer, self._profile
@@ -82,6 +94,8 @@ class Changes:
         times, trusted = profile.read[form], profile.trusted.get(form, 0.0)
         if is_old and times:
             trusted -= trusted / times
+        spelled, letters = sum(map(scorer.lexicon.spelling_log, words)), sum([len(word.text) + 1 for word in words])
+        as_names = sum([self._as_name(word) for word in words])
         named = rarest.form in scorer.users.probabilities and not rarest.listed
         return (
             len(text),
@@ -93,7 +107,7 @@ class Changes:
             rarest.valid or named,
             min(rarest.documents, 10),
             log_of(rarest.formed),
-            sum(scorer.lexicon.character_log(word.text) for word in words) / sum(len(word.text) + 1 for word in words),
+            spelled / letters,
             max(word.shape for word in words),
             rarest.capitals,
             times + _NAMED_BY_USER * named,
@@ -102,9 +116,18 @@ class Changes:
             sum(map(str.isdigit, text)),
             log_of(scorer.frequency(rarest)) - log_of(rarest.on_the_web + 1e-9),
             rarest.listed,
+            spelled,
+            as_names / letters,
+            as_names - spelled,
             mark_class(text),
             min(len(word.text) for word in words),
         )
+
+    def _as_name(self, word: Word) -> float:
+        """The log probability of its spelling: among names, if it has a capital."""
+        if word.shape in (LOWER, CASELESS):
+            return self._scorer.lexicon.spelling_log(word)
+        return self._names.log_prob(word.text.capitalize() if word.shape == UPPER else word.text)
 
     def _of_pair(self, read: str, text: str, old: Reading, new: Reading) -> tuple[float, ...]:
         profile = self._profile
@@ -112,7 +135,7 @@ class Changes:
             same = {token.word.text for token in old} & {token.word.text for token in new}
             old, new = (tuple(token for token in side if token.word.text not in same) or side for side in (old, new))
         of_old, of_new = self._describe(read, old, True), self._describe(text, new, False)
-        gain = {name: b - a for name, a, b in zip(_OF_A_TEXT, of_old, of_new, strict=True)}
+        length, prior, frequency, characters, spelled, lift = (of_new[at] - of_old[at] for at in _COMPARED)
         distance = Levenshtein.distance(read, text)
         confusions = profile.confusions_in(read, text)
         supports = [profile.support(confusion, read, text) for confusion in confusions]
@@ -124,17 +147,19 @@ class Changes:
             *of_new,
             distance,
             distance / max(len(read), len(text)),
-            gain["length"],
+            length,
             read.lower() == text.lower(),
             not (read + text).isascii() and without_accents(read) == without_accents(text),
             list(filter(str.isalnum, read)) == list(filter(str.isalnum, text)),
             bool(text) and " " not in read + text and self._spelling.respells(read, text),
             read[:1] == text[:1],
             read[-1:] == text[-1:],
-            -gain["prior"],
-            gain["frequency"],
-            gain["characters"],
-            math.log((of_new[_OF_A_TEXT.index("trusted")] + 0.3) / (of_old[_OF_A_TEXT.index("trusted")] + 0.3)),
+            -prior,
+            frequency,
+            characters,
+            spelled,
+            spelled + lift,
+            math.log((of_new[_TRUSTED] + 0.3) / (of_old[_TRUSTED] + 0.3)),
             min(supports),
             max(supports),
             min(support / (times + 20) for support, times in zip(supports, printed, strict=True)),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hybridocr.model.folder import Model
-from hybridocr.model.smt.channel import Channel
+from hybridocr.model.smt.channel import Channel, cost_here
 from hybridocr.options import Options
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.second_reading import Testimony
@@ -98,4 +98,5 @@ def _repriced(candidates: list[Candidate], profile: Profile, general: Channel) -
 def _price(candidate: Candidate, cost: float, profile: Profile) -> None:
     if candidate.confusions <= _MOST_TELLING:
         cost += profile.surprise(candidate.read, candidate.text)
-    candidate.cost = max(cost + profile.surcharges[candidate.first] * candidate.confusions, 0.5 * candidate.confusions)
+    here = cost_here(candidate.read, candidate.text, cost, candidate.confusions, profile.surcharges[candidate.first])
+    candidate.cost = max(here, 0.5 * candidate.confusions)

@@ -11,7 +11,7 @@ from hybridocr.weigh.scorer import Context, Reading, Scorer
 
 PRUNED = 14.0
 _BEAM, _STATES = 9.0, 5
-_HISTORY = 2
+HISTORY = 2
 
 
 class Lattice:
@@ -29,25 +29,28 @@ class Lattice:
             self._weigh(first, last)
 
     def context_before(self, at: int) -> Context:
-        """What the best path has just before a unit."""
+        return self._scorer.step(self._scorer.start, self.reading_before(at, HISTORY))[1]
+
+    def reading_before(self, at: int, reach: int) -> Reading:
+        """So many tokens that the best path has just before a unit."""
         if self._starts_afresh(at):
-            return self._scorer.start
+            return ()
         tokens: Reading = ()
-        while at and len(tokens) < _HISTORY:
+        while at and len(tokens) < reach:
             at -= 1
             chosen = self.best.get(at)
             tokens = self._reading_at(at) + tokens
             at = chosen.first if chosen else at
-        return self._scorer.step(self._scorer.start, tokens[-_HISTORY:])[1]
+        return tokens[-reach:]
 
-    def reading_after(self, at: int) -> Reading:
-        """What the best path has from a unit on, as far as context reaches."""
+    def reading_after(self, at: int, reach: int) -> Reading:
+        """So many tokens that the best path has from a unit on."""
         tokens: Reading = ()
-        while at < len(self._units) and not self._starts_afresh(at) and len(tokens) < _HISTORY:
+        while at < len(self._units) and not self._starts_afresh(at) and len(tokens) < reach:
             chosen = self.best.get(at)
             tokens += self._reading_at(at)
             at = chosen.last if chosen else at + 1
-        return tokens[:_HISTORY]
+        return tokens[:reach]
 
     def _starts_afresh(self, at: int) -> bool:
         """After a heading. A block's final mark is context for the next block, which may show it to be misread."""
@@ -61,7 +64,7 @@ class Lattice:
         """Stretches with candidates, far enough apart not to be each other's context."""
         first = last = -1
         for at in sorted(self._starting):
-            if at >= last + _HISTORY or first < 0:
+            if at >= last + HISTORY or first < 0:
                 if first >= 0:
                     yield first, last
                 first = at
@@ -72,7 +75,7 @@ class Lattice:
     def _weigh(self, first: int, last: int) -> None:
         scorer, texts, gaps = self._scorer, self._units.texts, self._units.gaps
         step, start = scorer.step, scorer.start
-        end = min(last + _HISTORY, len(texts))
+        end = min(last + HISTORY, len(texts))
         # A node is [cost so far, cost to the end].
         nodes: list[dict[Context, list[float]]] = [{} for _ in range(first, end + 1)]
         nodes[0][self.context_before(first)] = [0.0, math.inf]

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -30,6 +30,7 @@ _GARBLED_NATS = 3.0
 _UNSEEN_PRINTINGS = 12
 _FAINTEST_EVIDENCE = 0.2
 _SURCHARGES = -1.6, 2.6
+_SMUDGES, _KINDS_OF_SMUDGE = "iillttrr..''feaosnucIdhm,-:;", 20
 _A_HABIT, _LIKELY_ECHO = 4, 0.5
 
 
@@ -58,11 +59,11 @@ def changed_part(read: str, text: str) -> str:
     return " ".join(lookup_form(part) for part in split_parts(read) if part not in kept and part != " ") or read
 
 
-def _around(values: np.ndarray, overall: float, reach: int) -> list[float]:
+def _around(values: np.ndarray, overall: float, reach: int) -> np.ndarray:
     """The mean near each unit, itself left out, drawn towards the document's."""
     sums, places = np.concatenate([[0], np.cumsum(values)]), np.arange(len(values))
     low, high = np.maximum(places - reach, 0), np.minimum(places + reach + 1, len(values))
-    return ((sums[high] - sums[low] - values + reach * overall) / (high - low + reach)).tolist()
+    return (sums[high] - sums[low] - values + reach * overall) / (high - low + reach)
 
 
 def _oddness(word: Word) -> tuple[bool, bool]:
@@ -91,7 +92,7 @@ class Profile:
                 repairs[candidate.read, candidate.text] += candidate.posterior
         self.noise = (errors.sum() / _CHARACTERS_A_WORD + _USUAL_WORDS * _USUAL_NOISE) / (len(units) + _USUAL_WORDS)
         self.local_noise = _around(errors / _CHARACTERS_A_WORD, self.noise, _NEARBY)
-        self.surcharges: list[float] = np.log(REFERENCE_NOISE / np.array(self.local_noise)).clip(*_SURCHARGES).tolist()
+        self.surcharges: list[float] = np.log(REFERENCE_NOISE / self.local_noise).clip(*_SURCHARGES).tolist()
 
         # Dialect and free spelling make odd words too, but ones that can be pronounced. Only a machine makes the rest.
         odd, garbled = units.spread(_oddness(word_of(text)) for text in units.counts).reshape(-1, 2).T.astype(float)
@@ -197,7 +198,17 @@ class Profile:
     @cached_property
     def channel(self) -> Channel:
         """The model's channel, with this document's confusions at their own rates."""
-        return self._general.cheaper(self._own_costs) if self._own_costs else self._general
+        costs = self._own_costs | {
+            confusion: min(cost, self._own_costs.get(confusion, cost)) for confusion, cost in self._smudges()
+        }
+        return self._general.cheaper(costs) if costs else self._general
+
+    def _smudges(self) -> Iterator[tuple[Confusion, float]]:
+        """Dirt is read as any character, so where some were added, others may be too."""
+        added = sum(words for (printed, read), words in self._breadth.items() if not printed and read != " ")
+        for character in dict.fromkeys(_SMUDGES) if added > _RECURRING else ():
+            rate = added / len(self._units.text) * _SMUDGES.count(character) / _KINDS_OF_SMUDGE
+            yield ("", character), -math.log(rate) - surcharge_at(self.noise)
 
     @cached_property
     def _own_costs(self) -> dict[Confusion, float]:

@@ -155,6 +155,12 @@ class Scorer:
                 state = State()
                 cost -= math.log(_WITHOUT_CONTEXT + weight * 10 ** score(context[1], token, state))
                 context = position, state
+            elif len(queries) == 2:  # newspapers
+                (score, token, weight), (other_score, other_token, other_weight) = queries
+                state, other = State(), State()
+                gain = _WITHOUT_CONTEXT + weight * 10 ** score(context[1], token, state)
+                cost -= math.log(gain + other_weight * 10 ** other_score(context[2], other_token, other))
+                context = position, state, other
             elif queries:
                 gain, new = _WITHOUT_CONTEXT, [position]
                 for (score, token, weight), old in zip(queries, context[1:], strict=False):

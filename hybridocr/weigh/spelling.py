@@ -67,7 +67,9 @@ class Spelling:
         if "-" not in read:
             if "-" not in guess.strip("-") or not read.isalpha():
                 return False
-            return not self._lexicon.word(guess).listed or self._lexicon.word(guess.replace("-", "")).accepted
+            closed = self._lexicon.word(guess.replace("-", ""))
+            is_word = closed.accepted if self._lexicon.language.compounds else closed.listed
+            return is_word or not self._lexicon.word(guess).listed
         if guess.lower() not in (read.lower().replace("-", ""), read.lower().replace("-", " ")):
             return False
         return all(len(part) > 2 and self._lexicon.word(part).accepted for part in read.split("-"))

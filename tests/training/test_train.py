@@ -65,12 +65,12 @@ def test_from_scratch_learns_reports_and_repeats(collection, tmp_path):
     assert set(hybridocr.model.folder.load_model("xx", tmp_path / "model").misreads.meant["marxt"]) == {"markt"}
     assert train(*options, "--jobs", "2", "-o", tmp_path / "again").exit_code == 0
     assert files(tmp_path / "model") == files(tmp_path / "again")
-    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 3
+    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 4
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_model_of_a_released_format_corrects_and_trains_on(collection, tmp_path, version):
-    # Releases 0.1.0 and 0.2.0 trained them on this collection.
+    # Releases 0.1.0, 0.2.0 and 0.3.0 trained them on this collection.
     released, read = ROOT / "tests" / "released" / f"model-{version}", "De baxker xocht een zax xoren op de marxt."
     assert hybridocr.correct(read, "xx", model=released) == "De bakker kocht een zak koren op de markt."
     pairs = "--ocr", collection / "ocr", "--gt", collection / "gt"
@@ -93,6 +93,7 @@ def test_ocr_alone_teaches_words_but_not_misreads(collection, tmp_path):
     lexicon = hybridocr.model.folder.load_model("nl", tmp_path / "model").lexicon
     assert lexicon.word("Kwakkelstein").listed
     assert not lexicon.word("marxt").listed
+    assert hybridocr.model.folder.load_model("nl", tmp_path / "model").cloze
     text = "De rninister zag een xat in de xamer."
     assert hybridocr.correct(text, model=tmp_path / "model") == "De minister zag een kat in de kamer."
 

@@ -17,6 +17,8 @@ from hybridocr.text.candidates import Candidate
 # Any word beats garbage, a rare name or an old form by many nats, of which the gate knew. So the evidence for
 # changing a passage at all grows with its logarithm, from this many nats on. The choice among repairs counts in full.
 _KNEE = 0.5
+# In a text without misreads, that is all there is to it. At this rate of sure repairs, the evidence counts for half.
+_SOME_REPAIRS = 0.003
 
 
 @dataclass
@@ -25,28 +27,31 @@ class Findings:
     passages: list[Passage]
     language_model: Opinion | None = None
     dictionary: Opinion | None = None
+    repair_rate: float = 1.0  # the gate's sure repairs, for each unit
 
 
 def reweigh(findings: Findings, weights: Weights) -> list[Verdict]:
     both = (findings.language_model, weights.language_model), (findings.dictionary, weights.dictionary)
     heard = [(opinion, weight) for opinion, weight in both if opinion and opinion.trust]
     trust = max((opinion.trust for opinion, _ in heard), default=0.0)
+    grounds = findings.repair_rate / (findings.repair_rate + _SOME_REPAIRS) if findings.language_model else 1.0
     revised: dict[int, Verdict] = {}
     for number, passage in enumerate(findings.passages if heard else ()):
         own = np.array([sum(log_odds(passage.verdicts[at]) for at in reading) for reading in passage.readings])
         evidence = sum(opinion.trust * weight * opinion.scores[number] for opinion, weight in heard)
-        evidence = _tempered(own, evidence + trust * (weights.cascade - 1) * own)
+        evidence = _tempered(own, evidence + trust * (weights.cascade - 1) * own, grounds)
         revised.update(zip(map(id, passage.verdicts), _updated(passage, own, evidence), strict=True))
     # The gate has weighed the proposers, as their default weights ask. Others move what they back.
     more = {MASKED_LM: weights.masked_lm - Weights.masked_lm, SEQ2SEQ: weights.seq2seq - Weights.seq2seq}
     return [_shifted(revised.get(id(v), v), more.get(v.candidate.stage, 0.0)) for v in findings.verdicts]
 
 
-def _tempered(own: np.ndarray, evidence: np.ndarray) -> np.ndarray:
+def _tempered(own: np.ndarray, evidence: np.ndarray, grounds: float) -> np.ndarray:
     """For each reading, relative to the OCR's."""
     evidence = evidence - evidence[0]
     for_change = np.logaddexp.reduce(own[1:] + evidence[1:]) - np.logaddexp.reduce(own[1:])
-    evidence[1:] -= max(for_change - _KNEE * math.asinh(for_change / _KNEE), 0.0)
+    if for_change > 0:
+        evidence[1:] -= for_change - grounds * _KNEE * math.asinh(for_change / _KNEE)
     return evidence
 
 

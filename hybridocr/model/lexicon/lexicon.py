@@ -35,7 +35,7 @@ class Word:
 
     __slots__ = (
         "accepted", "capitals", "documents", "form", "formed", "frequencies", "id", "key", "listed", "novel", "shape",
-        "shares", "stand_in", "text", "typical", "valid",
+        "shares", "spelling_log", "stand_in", "text", "typical", "valid",
     )  # fmt: skip
 
     text: str
@@ -52,6 +52,7 @@ class Word:
     shares: tuple[float, float]  # of this way to capitalise it: inside a sentence, and at its start
     formed: float  # as a respelling, derivation or compound of listed words
     novel: float  # as a new string of characters
+    spelling_log: float  # 0 until the lexicon is asked for it
     listed: bool
     accepted: bool  # listed, formed from listed words, or no word at all
 
@@ -119,16 +120,25 @@ class Lexicon:
             node = words.first[node] + labels.index(ord(character))
         return bool(words.ahead[node] < min(-math.log(_COMMON), words.ends[node]))
 
+    def is_built(self, form: str) -> bool:
+        """Whether it is a derivation or a compound of listed words."""
+        return self._built(form) > 0
+
     def typical(self, row: int) -> float:
         return self._facts.item(row, 0)
 
-    def character_log(self, text: str) -> float:
+    def spelling_log(self, word: Word) -> float:
         """Natural log probability of the spelling as such."""
+        if not word.spelling_log:
+            word.spelling_log = self.character_log(word.text)
+        return word.spelling_log
+
+    def character_log(self, text: str) -> float:
         return self._characters.log_prob(text) if self._characters else -2.6 * len(text) - 4
 
     def _look_up(self, text: str) -> Word:
         word = Word()
-        word.text = text
+        word.text, word.spelling_log = text, 0.0
         word.form = form = lookup_form(text)
         word.shape = shape = shape_of(text)
         row, word.key, word.id = self.trie.row(form), form, word_id(form)
@@ -171,7 +181,7 @@ class Lexicon:
         word.novel = 0.0
         if word.typical < _COMMON or shape == MIXED:
             word.formed += self._formed(form, word.key) if not word.listed else 0.0
-            log = self.character_log(text.capitalize()) - 2.5 if shape == UPPER else self.character_log(text)
+            log = self.character_log(text.capitalize()) - 2.5 if shape == UPPER else self.spelling_log(word)
             word.novel = _NOVEL * math.exp(max(log, -600))
         word.accepted = word.listed or (word.formed > 0 and shape != MIXED)
         return word

@@ -1,5 +1,6 @@
 """The search's hypotheses, in a stack for each of the next few positions in the text."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -49,14 +50,21 @@ class Beam(NamedTuple):
     rule_heads: np.ndarray  # the longer confusions that fit a position, listed by their first printed character
     rule_next: np.ndarray
     rule_least: np.ndarray  # and the least that they cost, by that character in lower case
+    rule_letters: np.ndarray  # those characters, to empty the lists by
     most: int
     width: float
+
+
+@cache
+def _pool() -> np.ndarray:
+    """One for all searches, as fresh pages cost more than a short text's search. Kernels hold the GIL throughout."""
+    return np.empty(POOL, _HYPOTHESIS)
 
 
 def new_beam(effort: Effort, rules: int) -> Beam:
     stacks = POSITIONS + 1
     return Beam(
-        np.empty(POOL, _HYPOTHESIS),
+        _pool(),
         np.zeros(1, np.int64),
         np.zeros((stacks, 3 * effort.hypotheses + 1), np.int32),
         np.zeros(stacks, np.int64),
@@ -66,6 +74,7 @@ def new_beam(effort: Effort, rules: int) -> Beam:
         np.full(OTHER + 1, -1, np.int32),
         np.zeros(rules, np.int32),
         np.full(OTHER + 1, NEVER, np.float32),
+        np.zeros(rules, np.int32),
         effort.hypotheses,
         float(effort.beam),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from hybridocr.model.ngram.bigrams import NO_WORD, gain
 from hybridocr.model.search.beam import FINISHED, POOL, POSITIONS, Beam, follow, narrow, push, push_ahead
 from hybridocr.model.search.tables import CASED_END, LENGTH_STEP, LENGTHS, Knowledge
-from hybridocr.model.smt.channel import NOTHING, matches, slot
+from hybridocr.model.smt.channel import NOTHING, next_rule, relief, slot
 from hybridocr.model.trie import NEVER
 from hybridocr.runtime.compiled import float64, inlined, inner, int64
 
@@ -30,6 +30,7 @@ _ZERO = int64(0)  # Numba would compile a function again for the literal
 
 class Place(NamedTuple):
     at: int
+    unit: int
     start: int  # of the unit
     end: int
     reach: int  # no step may end beyond this
@@ -43,19 +44,21 @@ class Place(NamedTuple):
 @inner
 def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None:
     """Every step from the hypotheses at a position."""
-    at, stack = place.at, place.at % POSITIONS
+    at, stack, surcharge = place.at, place.at % POSITIONS, place.surcharge
     narrow(beam, stack, beam.most)
     seen = slot(text[at]) if at < place.reach else NOTHING
-    rules = range(known.rule_starts[seen], known.rule_starts[seen + 1])
-    least = float64(known.cheapest[seen, NOTHING])
-    for index in rules:
+    least, listed = float64(known.cheapest[seen, NOTHING]), 0
+    index = next_rule(known.rules, known.rule_starts, text, at, int64(-1)) if at < place.reach else -1
+    while index >= 0:
         rule = known.rules[index]
-        if at + rule.read_length <= place.reach and matches(text, at, rule.read, rule.read_length):
+        if at + rule.read_length <= place.reach:
             printed = slot(rule.printed[0])
             beam.rule_next[index], beam.rule_heads[printed] = beam.rule_heads[printed], index
             small = slot(_small(known, int64(rule.printed[0])))
             beam.rule_least[small] = min(beam.rule_least[small], rule.cost)
+            beam.rule_letters[listed], listed = rule.printed[0], listed + 1
             least = min(least, rule.cost)
+        index = next_rule(known.rules, known.rule_starts, text, at, index)
     turn = 0
     while turn < beam.sizes[stack] and beam.used[0] < POOL - _POOL_RESERVE:
         this = int64(beam.stacks[stack, turn])
@@ -63,6 +66,10 @@ def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None
         old = beam.pool[this]
         if old.estimate >= place.limit:
             continue
+        place = _with_surcharge(
+            place,
+            surcharge - relief(surcharge) * (old.confusions > 0 and old.opening == NO_WORD and old.unit == place.unit),
+        )
         _spell(beam, known, text, place, this, _priced(least, place))
         # A reading that begins by dropping a unit would repeat that unit's deletion.
         if at < place.reach and (old.read_to or at + 1 < place.end):
@@ -74,8 +81,8 @@ def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None
                 push_ahead(beam, new, (at + 1) % POSITIONS, estimate)
         if place.in_word and at < place.end and old.read_to > place.start:
             _part(beam, known, text, place, this)
-    for index in rules:
-        letter = int64(known.rules[index].printed[0])
+    for turn in range(listed):
+        letter = int64(beam.rule_letters[turn])
         beam.rule_heads[slot(letter)], beam.rule_least[slot(_small(known, letter))] = -1, NEVER
 
 
@@ -253,6 +260,13 @@ def _child(known: Knowledge, node: int, label: int) -> int:
 @inlined
 def _small(known: Knowledge, letter: int) -> int:
     return int64(known.lower[letter]) if letter < CASED_END else letter
+
+
+@inlined
+def _with_surcharge(old: Place, surcharge: float) -> Place:
+    return Place(
+        old.at, old.unit, old.start, old.end, old.reach, old.limit, surcharge, old.in_word, old.further, old.joining
+    )
 
 
 @inlined

@@ -30,6 +30,7 @@ _BY_KIND, _MIRRORED, _BY_A_THIRD, _MOST_ALIKE = 0.7, 0.5, 10.0, 0.02
 # The share of its prior that a confusion keeps however often the training pairs lack it: other engines differ.
 _FLOOR = 0.6
 _CACHED = 10_000
+_BURST, _WORST_SURCHARGE = 1.3, -1.2
 
 # A confusion with more than one character on a side. `slot` is that of the first character read.
 _RULE = np.dtype(
@@ -91,7 +92,7 @@ class Channel:
     """`single[read, printed]` prices one character or NOTHING as another; `rules` price longer confusions."""
 
     def __init__(self, single: np.ndarray, rules: np.ndarray) -> None:
-        rules = rules.take(np.argsort(rules["slot"], kind="stable"))
+        rules = rules.take(np.lexsort((rules["read"][:, 1], rules["slot"])))
         self.tables = single, rules, np.searchsorted(rules["slot"], np.arange(OTHER + 2))
         self._prices: dict[tuple[str, str], tuple[float, int]] = {}
 
@@ -141,6 +142,12 @@ class Channel:
             elif printed and read and max(len(printed), len(read)) <= LONGEST:
                 longer[printed, read] = max(cost, _CHEAPEST)
         return Channel(single, np.concatenate([self.tables[1], _rule_table(longer)]))
+
+
+def cost_here(read: str, text: str, cost: float, confusions: int, surcharge: float) -> float:
+    """Of a misreading, at a place where each confusion costs `surcharge` more than at the reference noise."""
+    is_burst = confusions > 1 and text and " " not in read and " " not in text
+    return cost + surcharge * confusions - (relief.py_func(surcharge) * (confusions - 1) if is_burst else 0.0)
 
 
 def estimate_channel(confusions: Confusions) -> Channel:
@@ -227,6 +234,12 @@ def _slot_of(character: str) -> int:
 
 
 @inlined
+def relief(surcharge: float) -> float:
+    """Errors come in bursts, so a word's further confusions cost this much less, except in the worst text."""
+    return min(max(surcharge - _WORST_SURCHARGE, 0.0), _BURST)
+
+
+@inlined
 def slot(code: int) -> int:
     """A character's index in the cost table. Rare characters share one."""
     if 0 < code < _LATIN_END:
@@ -237,13 +250,31 @@ def slot(code: int) -> int:
 
 
 @inlined
-def matches(text: np.ndarray, at: int, part: np.ndarray, length: int) -> bool:
+def _matches(text: np.ndarray, at: int, part: np.ndarray, length: int) -> bool:
     if at + length > len(text):
         return False
     same = 0
     while same < length and text[at + same] == part[same]:
         same += 1
     return same == length
+
+
+@inlined
+def next_rule(rules: np.ndarray, rule_starts: np.ndarray, text: np.ndarray, at: int, index: int) -> int:
+    """The next rule that fits the text at a position after the one at `index`, or the first after -1. Else -1."""
+    seen, second = slot(text[at]), text[at + 1] if at + 1 < len(text) else 0
+    index, end = max(index + 1, rule_starts[seen]), rule_starts[seen + 1]
+    while index < end and rules[index].read[1] <= second:
+        if 0 < rules[index].read[1] < second:  # those of one character come first, and the rest by their second
+            high = end
+            while index < high:
+                middle = (index + high) // 2
+                index, high = (middle + 1, high) if rules[middle].read[1] < second else (index, middle)
+        elif _matches(text, at, rules[index].read, rules[index].read_length):
+            return index
+        else:
+            index += 1
+    return -1
 
 
 @allocating
@@ -271,12 +302,13 @@ def align(
             if j < columns:
                 relax(i, j, 1, 1, 0.0 if read[i] == printed[j] else single[seen, slot(printed[j])])
             relax(i, j, 1, 0, single[seen, NOTHING])
-        for index in range(rule_starts[seen], rule_starts[seen + 1]):
+        index = next_rule(rules, rule_starts, read, i, np.int64(-1))
+        while index >= 0:
             rule = rules[index]
-            if matches(read, i, rule.read, rule.read_length):
-                for j in range(columns):
-                    if printed[j] == rule.printed[0] and matches(printed, j, rule.printed, rule.length):
-                        relax(i, j, rule.read_length, rule.length, rule.cost)
+            for j in range(columns):
+                if printed[j] == rule.printed[0] and _matches(printed, j, rule.printed, rule.length):
+                    relax(i, j, rule.read_length, rule.length, rule.cost)
+            index = next_rule(rules, rule_starts, read, i, index)
     i, j, confusions = rows, columns, 0
     while i or j:
         down, right = steps[i, j] // 4, steps[i, j] % 4

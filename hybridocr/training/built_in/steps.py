@@ -7,12 +7,14 @@ from itertools import product
 from pathlib import Path
 
 from hybridocr.model.folder import PARTS, WITNESS_GATES
+from hybridocr.model.ngram.names import NAMES
 from hybridocr.runtime.atomic import atomic_folder
 from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.progress import notify
 from hybridocr.training.built_in.assembly import assemble
 from hybridocr.training.built_in.channels import build_channels
 from hybridocr.training.built_in.examples import build_rows, read_rows
+from hybridocr.training.built_in.names import build_names
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
 from hybridocr.training.built_in.witnesses import build_witness_rows, train_witness_gates
 from hybridocr.training.built_in.words import build_words
@@ -25,6 +27,8 @@ def build(root: Path, data: Path, work: Path) -> None:
     recipe = Recipe.read(root / "moses-configs" / "recipe.toml", data, work)
     in_workers(_words, [(recipe, lang) for lang in recipe.languages], available_cores(), "Counting words")
     _once(work / "channels", build_channels, recipe)
+    _once(work / "names", build_names, recipe)
+    shutil.copyfile(work / "names" / NAMES, root / "lm" / NAMES)
     _once(recipe.gate.root, _train_gate, recipe)
     _once(work / "witness-gate", _train_witness_gate, recipe)
     for lang in recipe.languages:

@@ -29,8 +29,8 @@ from hybridocr.training.rewriters import made_up_reading
 from hybridocr.training.rows import Rows
 from hybridocr.weigh.features import shortlist
 
-_REAL_WORDS, _PRINTED_WORDS, _COMMON_WORDS = 12_000, 16_000, 6000
-_MADE_UP_WEIGHT, _GROWTH = 0.4, Growth(300, 40, 0.06)
+_REAL_WORDS, _PRINTED_WORDS, _COMMON_WORDS = 45_000, 22_000, 6000
+_MADE_UP_WEIGHT, _GROWTH = 0.6, Growth(400, 48, 0.06)
 
 Example = tuple[Pair, list[str], float]
 

@@ -6,9 +6,11 @@ from collections import Counter
 from pathlib import Path
 
 from hybridocr.formats.files import find_texts, plain_text
+from hybridocr.model.cloze import CLOZE
 from hybridocr.model.folder import LANGUAGE_FILE
 from hybridocr.model.lexicon.language import read_language
 from hybridocr.model.lexicon.variants import VARIANTS, write_variants
+from hybridocr.training.built_in.cloze import train_cloze
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.corpus import Corpus, Genre
 from hybridocr.training.draft import Draft
@@ -19,6 +21,8 @@ PASSAGES = "passages.json"
 _WORDS_A_GENRE = 170_000
 # A word is learned from several documents, so a collection in a few files is cut into this many.
 _FEWEST_DOCUMENTS = 16
+# One network serves all genres, and there is little current text.
+_CLOZE_EXAMPLES, _CLOZE_WEIGHTS = 20_000_000, {"books": 1.0, "current": 2.5, "early": 0.6}
 
 
 def build_words(recipe: Recipe, lang: str, root: Path) -> None:
@@ -33,12 +37,12 @@ def build_words(recipe: Recipe, lang: str, root: Path) -> None:
         passages[genre] = []
         for name in parts["texts"]:
             files = find_texts(recipe.data / "text" / lang / name)
-            texts = [plain_text(file) for file in files if not file.name.startswith(tuple(settings["scanned"]))]
-            share = _WORDS_A_GENRE / len(parts["texts"]) / sum(map(len, texts))
-            for text in texts:
+            whole = [plain_text(file) for file in files if not file.name.startswith(tuple(settings["scanned"]))]
+            share = _WORDS_A_GENRE / len(parts["texts"]) / sum(map(len, whole))
+            for text in whole:
                 passages[genre] += draw_passages(text, share * len(text), choose)
                 lines = text.split("\n")
-                size = len(lines) // max(_FEWEST_DOCUMENTS // len(texts), 1) + 1
+                size = len(lines) // max(_FEWEST_DOCUMENTS // len(whole), 1) + 1
                 for start in range(0, len(lines), size):
                     corpus.add(len(names), "\n".join(lines[start : start + size]))
             names.append(name)
@@ -46,6 +50,10 @@ def build_words(recipe: Recipe, lang: str, root: Path) -> None:
     unseen = corpus.withhold([*truths, *(passage for drawn in passages.values() for passage in drawn)])[1]
     statistics = corpus.statistics(language, list(genres.values()), unseen=unseen)
     draft.add_text(statistics, names)
+    weights = [_CLOZE_WEIGHTS[genre] for genre in genres for _ in genres[genre].sources]
+    texts = [(tokens, weights[source]) for source, tokens in corpus.running_tokens()]
+    train_cloze(corpus.surfaces, texts, language, _CLOZE_EXAMPLES).write(draft.paths.lm(CLOZE))
+    draft.manifest.has_cloze = True
 
     old: Counter[str] = Counter()
     new: Counter[str] = Counter()

@@ -44,7 +44,7 @@ class Sample:
         self._cascade, self._pair = cascade, pair
         self._layout, self._ruled, inquiry = cascade.read(Document(pair.ocr))
         self._verdicts = judge(inquiry.evidence)
-        self._findings = reviser.examine(inquiry, consult(reviser, self._layout, inquiry, self._verdicts))
+        self._findings = reviser.examine(inquiry, consult(reviser, inquiry, self._verdicts))
         self._counts: dict[int, Counts] = {}
 
     def counts(self, weights: Weights | None) -> Counts:

@@ -2,7 +2,7 @@
 
 import random
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.model.folder import load_model, lookalikes, model_languages
+from hybridocr.model.folder import load_model, model_languages
 from hybridocr.model.smt.channel import LONGEST, Confusion, Confusions
+from hybridocr.model.smt.lookalikes import ALIKE_COST, lookalikes
 from hybridocr.text.tokens import code_points
 
 _SPECKS = ".,'-:;*\"^•■_|il1It"
 _SCRAP_LETTERS = "iltreansI"
-_LINE_END_HYPHEN = re.compile(r"-(?=\n)")
+_LINE_END_HYPHEN, _LONG_WORD = re.compile(r"-(?=\n)"), re.compile(r"[^\W\d_]{5,}")
 _UNSEEN_RATE, _SPACING_RATE = 0.002, 0.004
 _STRETCH, _EVENNESS = 60, (0.3, 0.5, 0.9, 1.5)
 _HEIGHTS = ("aaceeiimnnoorrssuvwxz", "bdfhkllttii", "gjpqy", "ABCDEEFGHIIJKLLMNNOPRRSSTTUVWXY")
@@ -53,6 +54,14 @@ class NoiseEngine:
             return text
         share = min(choose.uniform(0.05, 0.55), choose.uniform(0.001, 0.01) * len(text) / (text.count(printed) + 1))
         return re.sub(re.escape(printed), lambda _: read if choose.random() < share else printed, text)
+
+    def with_echo(self, text: str, choose: random.Random) -> str:
+        """One word that recurs is misread in the same way, each time or nearly."""
+        counts = Counter(_LONG_WORD.findall(text))
+        word = choose.choice([word for word, count in counts.items() if count > 1] or [""])
+        misread = self.corrupt(word, 1 / max(len(word), 1), choose.getrandbits(32), letters_only=True)
+        share = choose.uniform(0.6, 1.4)
+        return _LONG_WORD.sub(lambda found: misread if found[0] == word and choose.random() < share else found[0], text)
 
     def corrupt(self, text: str, cer: float, seed: int, *, letters_only: bool = False) -> str:
         """The text with about this share of its characters wrong. Each seed is another engine, with its own habits."""
@@ -101,6 +110,7 @@ class _Habits:
         self._specks = choose.lognormvariate(-5.8, 1.1)
         self._blots, self._faint, self._strokes = (choose.lognormvariate(mean, 1.2) for mean in (-5.6, -7.2, -7.0))
         self._alike, self._capitals = choose.lognormvariate(-4.3, 0.9), choose.lognormvariate(0.3, 0.5)
+        self._broken, self._figures = choose.lognormvariate(-5.6, 1.2), choose.lognormvariate(0.7, 0.8)
         pooled = [(printed, read) for printed, reads in rates.items() for read in reads if printed.isalpha()]
         weights = [rates[printed][read] ** 0.5 for printed, read in pooled]
         self._favourites = choose.choices(pooled, weights, k=choose.randint(0, 12)) if pooled else []
@@ -141,7 +151,7 @@ class _Habits:
                     if read != printed:
                         own[read] = own.get(read, 0.0) + rate
             self._own[printed] = {
-                read: rate * (self._capitals if printed.isupper() else 1)
+                read: rate * (self._capitals if printed.isupper() else self._figures if printed.isdigit() else 1)
                 for read, rate in own.items()
                 if not self._letters_only or (printed.isalpha() and read.isalnum())
             }
@@ -150,10 +160,13 @@ class _Habits:
     def _by_shape(self, printed: str) -> list[tuple[str, float]]:
         """Worn or blotted type is read as any letter of its height, faint type as a gap, and a smudge as a stroke."""
         choose = self._choose
-        errors = [(read, self._alike * choose.random() ** 2) for was, read in lookalikes() if was == printed]
+        alike = [(read, cost <= ALIKE_COST) for (was, read), cost in lookalikes().items() if was == printed]
+        errors = [(read, self._alike * choose.random() ** 2) for read, is_whole in alike if is_whole]
+        halves = [read for read, is_whole in alike if not is_whole]
+        errors += ((read, self._broken / 5) for read in (choose.choices(halves, k=5) if halves else ()))
         if printed.isalpha():
-            for alike in _HEIGHTS:
-                errors += ((read, self._blots / 6) for read in choose.choices(alike, k=6) if printed in alike)
+            for height in _HEIGHTS:
+                errors += ((read, self._blots / 6) for read in choose.choices(height, k=6) if printed in height)
             errors += ((read, self._faint / 4) for read in choose.choices(_FAINT, k=4))
             errors += ((printed + stroke, self._strokes / 4) for stroke in choose.choices(_STROKES, k=4))
         return errors
