@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import extract
@@ -26,6 +27,20 @@ def made_up_reading(pair: Pair, engines: Sequence[NoiseEngine], common: Sequence
         at = choose.randrange(len(words))
         words[at : at + choose.randint(3, 60)] = choose.choices(common, k=choose.choice([0, 0, 5, 30]))
     return " ".join(words)
+
+
+def with_fewer_marks(pair: Pair, choose: random.Random) -> Pair:
+    """As a printer might have set it. A reading of the pair as it was then has marks that look right, and are not."""
+    share, ocr, truth = choose.uniform(0.05, 0.5), [], []
+    runs_on = False
+    for read, printed in side_by_side(pair):
+        if runs_on and read == printed and read.istitle():
+            read = printed = read.lower()
+        is_dropped = read == printed and read[:-1].isalpha() and read[-1] in ",;." and choose.random() < share
+        runs_on = is_dropped and read[-1] == "."
+        ocr.append(read[: len(read) - is_dropped])
+        truth.append(printed[: len(printed) - is_dropped])
+    return replace(pair, ocr=" ".join(ocr), truth=" ".join(truth))
 
 
 class _Corrector:

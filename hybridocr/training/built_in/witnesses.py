@@ -25,11 +25,11 @@ from hybridocr.training.draft import Draft
 from hybridocr.training.gates import Growth, fit, row_weights
 from hybridocr.training.labels import HARMFUL, RIGHT, label
 from hybridocr.training.pairs import Pair, cut
-from hybridocr.training.rewriters import made_up_reading
+from hybridocr.training.rewriters import made_up_reading, with_fewer_marks
 from hybridocr.training.rows import Rows
 from hybridocr.weigh.features import shortlist
 
-_REAL_WORDS, _PRINTED_WORDS, _COMMON_WORDS = 45_000, 22_000, 6000
+_REAL_WORDS, _PRINTED_WORDS, _TIDIED_WORDS, _COMMON_WORDS = 45_000, 22_000, 16_000, 6000
 _MADE_UP_WEIGHT, _GROWTH = 0.6, Growth(400, 48, 0.06)
 
 Example = tuple[Pair, list[str], float]
@@ -73,9 +73,14 @@ def _made_up(recipe: Recipe, lang: str, fold: int, choose: random.Random) -> Ite
     real, printed = list(real_pairs(recipe, lang, fold, choose)), list(printed_pairs(recipe, lang, fold, choose))
     counts = Counter(word for pair in real + printed for word in pair.truth.lower().split() if word.isalpha())
     common, noise = [word for word, _ in counts.most_common(_COMMON_WORDS)], engines(recipe)
-    for pairs, words in (real, _REAL_WORDS), (printed, _PRINTED_WORDS):
+    for pairs, words, is_tidied in (
+        (real, _REAL_WORDS, False),
+        (printed, _PRINTED_WORDS, False),
+        (real, _TIDIED_WORDS, True),
+    ):
         pieces = [piece for pair in pairs for piece in cut(pair, pair.words // choose.choice([200, 400, 1500]) + 1)]
         for pair in choose.sample(pieces, len(pieces)):
             if (words := words - pair.words) > 0:
                 count = choose.choice([1, 1, 1, 2, 3])
-                yield pair, [made_up_reading(pair, noise, common, choose) for _ in range(count)], _MADE_UP_WEIGHT
+                readings = [made_up_reading(pair, noise, common, choose) for _ in range(count)]
+                yield with_fewer_marks(pair, choose) if is_tidied else pair, readings, _MADE_UP_WEIGHT
