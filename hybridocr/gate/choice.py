@@ -8,7 +8,7 @@ from hybridocr.text.document import Edit
 from hybridocr.text.units import ATTACHED, SPACE, Units
 
 # For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
-_THRESHOLDS = {"low": (0.1, 0.8), "normal": (0.2, 2.2), "high": (0.7, 6.0), "highest": (0.9, 20.0)}
+_THRESHOLDS = {"low": (0.1, 0.8), "normal": (0.2, 2.0), "high": (0.7, 6.0), "highest": (0.9, 20.0)}
 _WORTH_A_LOOK = 0.12
 
 

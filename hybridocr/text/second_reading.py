@@ -16,6 +16,7 @@ from hybridocr.text.units import Units
 _SEED, _SEED_TO_JUMP = 3, 5  # words in a row
 _LONGEST_GAP, _LONGEST_BLOCK, _LONGEST_EDGE = 250, 400, 60  # in tokens
 _MOST_UNITS, _LONGEST_CHANGE, _LONGEST_RUN = 8, 80, 1500
+_NO_MOVED_SPACE = 3  # edits
 
 
 class Change(NamedTuple):
@@ -158,7 +159,9 @@ def _changes(ocr: _Tokens, own: _Tokens, first: int, last: int, start: int, end:
     pieces, own_pieces = ocr.pieces(first, last), own.pieces(start, end)
     text, own_text = "".join(pieces), "".join(own_pieces)
     cuts = [(first, start)]
-    if len(text) < _LONGEST_RUN:
+    if len(text) < _LONGEST_RUN and _is_word_for_word(pieces, own_pieces):
+        cuts += zip(range(first + 1, last), range(start + 1, end), strict=True)
+    elif len(text) < _LONGEST_RUN:
         offsets = np.full(len(text) + 1, len(own_text))
         for block in Levenshtein.opcodes(text, own_text):
             steps = np.arange(block.src_end - block.src_start) * (block.tag != "delete")
@@ -171,6 +174,14 @@ def _changes(ocr: _Tokens, own: _Tokens, first: int, last: int, start: int, end:
     for (at, own_at), (stop, own_stop) in zip(cuts, [*cuts[1:], (last, end)], strict=True):
         if ocr.keys[at:stop] != own.keys[own_at:own_stop]:
             yield Change(at, stop, "".join(own.pieces(own_at, own_stop)))
+
+
+def _is_word_for_word(pieces: Sequence[str], own: Sequence[str]) -> bool:
+    """Beside garbage, letters may line up across a space by chance. A sound word must not ride along with a repair."""
+    if len(pieces) != len(own) or not all(piece[0] == " " for piece in (*pieces[1:], *own[1:])):
+        return False
+    together = Levenshtein.distance("".join(pieces), "".join(own))
+    return together > _NO_MOVED_SPACE and sum(map(Levenshtein.distance, pieces, own)) <= together + 1
 
 
 def _parts_alike(ocr: _Tokens, at: int, own: _Tokens, own_at: int, start: int, end: int) -> bool:

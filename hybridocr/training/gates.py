@@ -23,7 +23,7 @@ _ROWS_A_WORD, _MOST_HARM = 3, 300
 _HOPELESS, _SAMPLE = -5.0, 0.3
 _COSTS = 3.0, 1.6, 1.2  # of a lost mark, a changed name or boundary, and a lost scrap
 _REPAIR_RATES, _COSTS_AT_THOSE = (0.005, 0.06, 0.12), (2.8, 1.2, 0.65)
-_SHORT_TEXT, _USUAL_RATE = 50, 0.075
+_SHORT_TEXT, _USUAL_RATE = 50, 0.11
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
 _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE

@@ -7,7 +7,9 @@ import random
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 
+from hybridocr.model.smt.channel import Confusion
 from hybridocr.model.smt.lookalikes import ALIKE_COST, lookalikes
 from hybridocr.training.dialect import has_speech, in_dialect, in_other_spelling, with_syncope
 from hybridocr.training.dressing import dressed
@@ -18,6 +20,7 @@ _PASSAGES, _LENGTHS = 150, (900, 1500, 2500, 4000)
 _SENTENCE_START, _BETWEEN_WORDS = re.compile(r"(?<=[.!?]\s)\W?[A-Z]"), re.compile(r"(?<=[a-z,]) (?=[a-z])")
 _WORD = re.compile(r"\b[a-zß-ÿ]{5,9}\b")
 _FEW_LINES, _SHORT_LENGTHS, _ALONE = 250, (30, 30, 100, 300, 900), re.compile(r"\bI\b|[!?]")
+_REPEATED, _LONGEST_LINE = 70, 90
 _NOISE, _SHARP_SHARE = (0.004, 0.04), 0.6
 
 
@@ -43,17 +46,42 @@ def odd_pairs(printer: Printer, passages: Sequence[str]) -> Iterator[Pair]:
 
 def habit_pairs(printer: Printer, passages: Sequence[str]) -> Iterator[Pair]:
     """A few lines from a good engine, which takes a mark or a word of one letter for a shape like it."""
-    choose, alike = printer.choose, [pair for pair, cost in lookalikes().items() if cost <= ALIKE_COST]
+    choose = printer.choose
     for passage in choose.choices(passages, list(map(len, passages)), k=_FEW_LINES):
         text = _stretch(passage, choose, _SHORT_LENGTHS)
         alone = set(_ALONE.findall(text))
-        if options := [(printed, read) for printed, read in alike if printed in alone and len(read) == 1]:
+        if options := [(printed, read) for printed, read in _alike() if printed in alone and len(read) == 1]:
             printed, read = choose.choices(options, [1 if read.isalnum() else 3 for _, read in options])[0]
             share, page = choose.uniform(0.5, 1.3), list(text)
             for found in _ALONE.finditer(text):
                 if found[0] == printed and choose.random() < share:
                     page[found.start()] = read
             yield printer.misread(text, "".join(page), choose.choice([0, 0, 0.003]), letters_only=True)
+
+
+def repeated_pairs(printer: Printer, passages: Sequence[str]) -> Iterator[Pair]:
+    """A line that recurs, as a heading or a formula does, and is misread alike each time or not at all."""
+    choose = printer.choose
+    for passage in choose.choices(passages, list(map(len, passages)), k=_REPEATED):
+        line = read = _stretch(passage, choose, [20])[:_LONGEST_LINE].rpartition(" ")[0]
+        if (words := _WORD.findall(line)) and choose.random() < 0.65:
+            word, engine = choose.choice(words), choose.choice(printer.engines)
+            alike = [word.replace(printed, seen, 1) for printed, seen in _alike() if printed in word and seen.islower()]
+            misread = engine.corrupt(word, 1 / len(word), choose.getrandbits(32), letters_only=True)
+            read = line.replace(word, choose.choice(alike) if alike and choose.random() < 0.5 else misread, 1)
+        elif choose.random() < 0.5:
+            line = read = dressed(line, printer.abroad, choose)
+        has_others = choose.random() < 0.5
+        between = [
+            _stretch(passage, choose, [20])[:_LONGEST_LINE] * has_others for _ in range(int(40 ** choose.random()) + 1)
+        ]
+        ocr, truth = ("\n".join(f"{other} {each}".strip() for other in between) for each in (read, line))
+        yield Pair("", ocr, truth, drawn_from_text=True, sampled=True)
+
+
+@cache
+def _alike() -> list[Confusion]:
+    return [confusion for confusion, cost in lookalikes().items() if cost <= ALIKE_COST]
 
 
 def _stretch(passage: str, choose: random.Random, lengths: Sequence[int] = _LENGTHS) -> str:

@@ -15,7 +15,7 @@ from hybridocr.runtime.atomic import atomic_file
 from hybridocr.training.built_in.channels import pairs_of
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
 from hybridocr.training.built_in.words import PASSAGES
-from hybridocr.training.oddities import habit_pairs, odd_pairs
+from hybridocr.training.oddities import habit_pairs, odd_pairs, repeated_pairs
 from hybridocr.training.pairs import Pair, cut
 from hybridocr.training.passages import Printer
 from hybridocr.training.rows import Rows, make_rows
@@ -65,6 +65,7 @@ def printed_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -
     prose = passages[lang]["current"][fold::FOLDS] + passages[lang]["books"][fold::FOLDS]
     yield from odd_pairs(printer, prose)
     yield from habit_pairs(printer, prose)
+    yield from repeated_pairs(printer, prose)
 
 
 def build_rows(task: tuple[Recipe, str, int, Path]) -> None:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import zlib
+from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -100,11 +101,18 @@ def test_a_reranker_can_choose_a_rival_or_forbid_an_edit():
 
 
 def test_strong_evidence_lifts_a_doubtful_edit_if_its_source_is_trusted():
-    doubtful = [verdict(1, 2, "boek", 0.15, 0.35)]
+    doubtful = [verdict(1, 2, "boek", 0.2, 0.3)]
     assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading))) == ["boek"]
     assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading)), "high") == []
     assert outcome(findings(doubtful, lambda reading: 1.0 * bool(reading))) == []
     assert outcome(findings(doubtful, lambda reading: 20.0 * bool(reading), trust=0.0)) == []
+
+
+def test_in_a_text_without_misreads_a_reranker_can_stop_an_edit_but_not_make_one():
+    doubtful, likely = [verdict(1, 2, "boek", 0.2, 0.3)], [verdict(1, 2, "boek", 0.6, 0.2)]
+    assert outcome(replace(findings(doubtful, lambda reading: 20.0 * bool(reading)), repair_rate=0.0)) == []
+    assert outcome(replace(findings(likely), repair_rate=0.0)) == ["boek"]
+    assert outcome(replace(findings(likely, lambda reading: -20.0 * bool(reading)), repair_rate=0.0)) == []
 
 
 def test_a_stored_weight_moves_what_its_proposer_backs():
