@@ -22,6 +22,7 @@ from hybridocr.model.folder import open_model
 from hybridocr.training.built_in.channels import pairs_of
 from hybridocr.training.built_in.examples import fold_paths, printed_pairs
 from hybridocr.training.built_in.recipe import Recipe
+from hybridocr.training.draft import Draft
 from hybridocr.training.pairs import cut
 
 RECIPE = Path(__file__).resolve().parent.parent / "moses-configs" / "recipe.toml"
@@ -30,6 +31,7 @@ FOLD, SHORTEST, WORDS_A_PIECE, PIECES_A_SET = 0, 100, 600, 16
 
 def observations(recipe, lang, pairs):
     paths = fold_paths(recipe, lang, FOLD)
+    Draft.of(open_model(paths)).use_gates(recipe.gate)
     lexicon, corrector = open_model(paths).lexicon, Corrector(lang, paths.root)
     pieces = [piece for pair in pairs for piece in cut(pair, pair.words // WORDS_A_PIECE + 1) if pair.words > SHORTEST]
     for pair in random.Random(1).sample(pieces, min(len(pieces), PIECES_A_SET)):

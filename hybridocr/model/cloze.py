@@ -44,11 +44,9 @@ class Cloze:
 
     def __post_init__(self) -> None:
         self.places = places_of(self.ids)
-        width = self.table.shape[1]
-        wanted = FIRST_WORD + len(self.ids), 2 * REACH * width + 1, (self.hidden.shape[1] + 1, width)
-        if (len(self.table), len(self.hidden), self.output.shape) != wanted or (
-            width | self.hidden.shape[1]
-        ) % _AT_ONCE:
+        width, inner = self.table.shape[1], self.hidden.shape[1]
+        wanted = FIRST_WORD + len(self.ids), 2 * REACH * width + 1, (inner + 1, width)
+        if (len(self.table), len(self.hidden), self.output.shape) != wanted or width % _AT_ONCE or inner % _AT_ONCE:
             raise ValueError("its layers do not fit together")
 
     def fits(self, rows: np.ndarray, around: np.ndarray, middles: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ from hybridocr.weigh.scorer import EITHER
 # How far, in nats, a candidate may lie behind the original before its context is consulted.
 _HOPELESS, _HOPELESS_IN_NOISE = 5.0, 7.0
 _SELDOM = 0.15
-_MOST_FOR_A_CAPITAL = 4.0
+_LEAST_FOR_A_CAPITAL, _MOST_FOR_A_CAPITAL = 2.0, 4.0
 
 # What was read, what may have been printed, the cost of that misreading, and its confusions.
 Guess = tuple[str, str, float, int]
@@ -163,4 +163,5 @@ def _misplaced(evidence: Evidence) -> np.ndarray:
     costs = units.spread(original(text)[0].costs for text in units.counts).reshape(-1, 3)
     positions = np.append(EITHER, units.spread(original(text)[-1].position_after for text in units.counts))[:-1]
     more = costs[np.arange(len(units)), positions.astype(int)] - costs[:, EITHER]
-    return np.where((more > 2) & (np.array(units.gaps[:-1]) != BLOCK), np.minimum(more, _MOST_FOR_A_CAPITAL), 0)
+    is_odd = (more > _LEAST_FOR_A_CAPITAL) & (np.array(units.gaps[:-1]) != BLOCK)
+    return np.where(is_odd, np.minimum(more, _MOST_FOR_A_CAPITAL), 0)

@@ -14,6 +14,7 @@ from hybridocr.text.units import LINE, SPACE
 
 _SMALL_WORD, _LONGEST_SMALL_WORD, _SHORTEST_REST = 5e-4, 4, 4
 _SHORTEST_JOINED, _HOPELESS_SPAN = 6, 2.0
+_ANOTHER_LETTER = 3.0  # about the most that decoding may gain
 
 
 def propose(inquiry: Inquiry) -> Iterator[Candidate]:
@@ -65,7 +66,10 @@ def _joined(inquiry: Inquiry) -> Iterator[Candidate]:
     for at in np.flatnonzero(suspect).tolist():
         head, tail = units.texts[at : at + 2]
         limit = prior(head) + prior(tail) + _HOPELESS_SPAN
-        if len(whole := head + tail) < _SHORTEST_JOINED or price + evidence.surcharge + prior(whole) > limit + 3:
+        if (
+            len(whole := head + tail) < _SHORTEST_JOINED
+            or price + evidence.surcharge + prior(whole) > limit + _ANOTHER_LETTER
+        ):
             continue
         for text in whole, *_plausible(evidence.model.decoder.alternatives(whole)):
             cost, confusions = inquiry.channel.price(f"{head} {tail}", text)

@@ -72,9 +72,8 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
         weights = np.concatenate(list(map(row_weights, rows)))
         if not start:
             features = np.concatenate([part.features for part in rows])
-            texts[SCOUT] = fit(
-                features, FEATURES, labels, RIGHT, weights, Growth(min(rounds // 4, 100) + 10, 31, 0.15), seed
-            )
+            growth = Growth(min(rounds // 4, 100) + 10, 31, 0.15)
+            texts[SCOUT] = fit(features, FEATURES, labels, RIGHT, weights, growth, seed)
         scout = Trees(texts[SCOUT])
         features = np.concatenate([surveyed(part.features, scout.log_odds(part.features, FEATURES)) for part in rows])
         # Smaller steps leave less to chance.

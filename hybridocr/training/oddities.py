@@ -107,9 +107,8 @@ def _with_terms(text: str, rare: Sequence[str], choose: random.Random) -> str:
 def _with_a_name(text: str, printer: Printer) -> tuple[str, str]:
     """What was printed, and the same with that name misread in one way, perhaps more often than not."""
     choose = printer.choose
-    name = (
-        choose.choice(printer.abroad)[: choose.randint(4, 7)].capitalize() + choose.choice(printer.abroad)[-4:].lower()
-    )
+    head, tail = choose.choice(printer.abroad)[: choose.randint(4, 7)], choose.choice(printer.abroad)[-4:]
+    name = head.capitalize() + tail.lower()
     misread = choose.choice(printer.engines).corrupt(name, 1 / len(name), choose.getrandbits(32), letters_only=True)
     share, misread_share = choose.uniform(0.01, 0.04), choose.uniform(0.2, 0.8)
     text = _BETWEEN_WORDS.sub(lambda gap: f" {name} " if choose.random() < share else gap[0], text)

@@ -17,7 +17,7 @@ from hybridocr.text.candidates import Candidate
 # Any word beats garbage, a rare name or an old form by many nats, of which the gate knew. So the evidence for
 # changing a passage at all grows with its logarithm, from this many nats on. The choice among repairs counts in full.
 _KNEE = 0.35
-# In a text without misreads, that is all there is to it. At this rate of sure repairs, the evidence counts for half.
+# In a text without misreads that dislike is all it has to say. At this rate of sure repairs, it counts for half.
 _SOME_REPAIRS = 0.003
 
 

@@ -107,21 +107,16 @@ def _read_unit(text: np.ndarray, units: np.ndarray, number: int, known: Knowledg
         limit += following.cost
     for at in range(start, end):
         if beam.sizes[at % POSITIONS]:
-            expand(
-                beam, known, text, Place(at, number, start, end, reach, limit, surcharge, unit.is_word, more, joining)
-            )
+            place = Place(at, number, start, end, reach, limit, surcharge, unit.is_word, more, joining)
+            expand(beam, known, text, place)
         clear(beam, at % POSITIONS)
     is_spaced = goes_on and following.start > end
     # What crosses the space has to rival the next unit as well.
     further = limit + following.cost * is_spaced
     if beam.sizes[end % POSITIONS]:
         reach = reach if is_spaced else end
-        expand(
-            beam,
-            known,
-            text,
-            Place(end, number, start, end, reach, further, surcharge, False, more + is_spaced, joining),
-        )
+        place = Place(end, number, start, end, reach, further, surcharge, False, more + is_spaced, joining)
+        expand(beam, known, text, place)
         finish(beam, known, end, start, limit)
         _bridge(units, number, known, beam)
     if is_spaced or not goes_on:

@@ -66,10 +66,8 @@ def expand(beam: Beam, known: Knowledge, text: np.ndarray, place: Place) -> None
         old = beam.pool[this]
         if old.estimate >= place.limit:
             continue
-        place = _with_surcharge(
-            place,
-            surcharge - relief(surcharge) * (old.confusions > 0 and old.opening == NO_WORD and old.unit == place.unit),
-        )
+        in_burst = old.confusions > 0 and old.opening == NO_WORD and old.unit == place.unit
+        place = _with_surcharge(place, surcharge - relief(surcharge) * in_burst)
         _spell(beam, known, text, place, this, _priced(least, place))
         # A reading that begins by dropping a unit would repeat that unit's deletion.
         if at < place.reach and (old.read_to or at + 1 < place.end):

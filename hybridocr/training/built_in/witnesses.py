@@ -30,7 +30,7 @@ from hybridocr.training.rows import Rows
 from hybridocr.weigh.features import shortlist
 
 _REAL_WORDS, _PRINTED_WORDS, _TIDIED_WORDS, _COMMON_WORDS = 45_000, 22_000, 16_000, 6000
-_MADE_UP_WEIGHT, _GROWTH = 0.6, Growth(400, 48, 0.06)
+_MADE_UP_WEIGHT, _GROWTH = 0.25, Growth(400, 48, 0.06)
 
 Example = tuple[Pair, list[str], float]
 
