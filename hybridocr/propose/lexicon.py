@@ -30,8 +30,7 @@ def search_lexicon(inquiry: Inquiry, channel: Channel) -> Iterator[Candidate]:
         waiting = _among_common_words(inquiry) if inquiry.options.runs("profile") else False
         return inquiry.search(channel, np.where(waiting, -np.inf, slack), _QUICK)
     # Where there is a better reading already, that is the one to rival.
-    margins, behind = inquiry.evidence.lattice.original_margins, np.zeros(len(units))
-    behind[list(margins)] = list(margins.values())
+    behind = np.array(inquiry.evidence.lattice.original_margins)
     surcharges = inquiry.surcharges
     slack = slack + _MORE_SLACK * (~inquiry.listed | (surcharges < 0)) - _BEHIND * behind
     slack -= _LESS_IF_QUIET * (inquiry.listed & (surcharges > _QUIET))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybridocr.model.smt.channel import cost_here
 from hybridocr.propose.inquiry import Guess, Inquiry
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.tokens import TOKEN, is_word
@@ -72,7 +73,7 @@ def _joined(inquiry: Inquiry) -> Iterator[Candidate]:
         ):
             continue
         for text in whole, *_plausible(evidence.model.decoder.alternatives(whole)):
-            cost, confusions = inquiry.channel.price(f"{head} {tail}", text)
-            is_hopeful = cost + confusions * evidence.surcharge + prior(text) < limit
+            cost, confusions = inquiry.channel.price(read := f"{head} {tail}", text)
+            is_hopeful = cost_here(read, text, cost, confusions, evidence.surcharge) + prior(text) < limit
             if is_hopeful and (found := inquiry.admit(at, at + 2, text, cost, confusions, evidence.surcharge)):
                 yield found

@@ -43,7 +43,8 @@ def context_columns(
         right_form = scorer.lexicon.word(units.texts[last] if last < len(units) else ".").form
         old = readings[len(rows)][0]
         old_left, old_right, old_phrases, old_cost = describe(old)
-        gaps.between(before, following)
+        if cloze:
+            gaps.between(before, following)
         for _ in rivals:
             new = readings[len(rows)][1]
             *of_new, new_cost = describe(new)

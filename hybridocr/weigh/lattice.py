@@ -20,7 +20,7 @@ class Lattice:
     def __init__(self, units: Units, scorer: Scorer, candidates: Sequence[Candidate]) -> None:
         self._units, self._scorer = units, scorer
         self.kept = [1.0] * len(units)
-        self.original_margins: dict[int, float] = {}
+        self.original_margins = [0.0] * len(units)
         self.best: dict[int, Candidate] = {}  # on the best path, by each unit that they cover
         self._starting: dict[int, list[Candidate]] = defaultdict(list)
         for candidate in candidates:

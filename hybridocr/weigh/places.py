@@ -39,8 +39,7 @@ def place_columns(
     first, last = np.array([(candidate.first, candidate.last) for candidate in candidates]).T
     size, gaps, unit = len(units), np.array(units.gaps), _of_units(evidence)
     # Beyond either end stands a full stop, which is the last of each column of `unit`.
-    kept, margins = np.append(lattice.kept, 1.0), np.zeros(size)
-    margins[list(lattice.original_margins)] = list(lattice.original_margins.values())
+    kept, margins = np.append(lattice.kept, 1.0), np.array(lattice.original_margins)
     inside = np.minimum(first[:, None] + np.arange((last - first).max()), last[:, None] - 1)
     words = np.append(np.flatnonzero(units.is_word), size)
     next_word = words[np.searchsorted(words, last)]
