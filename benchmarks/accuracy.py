@@ -22,7 +22,7 @@ from hybridocr.options import CAUTIONS, STAGES, Options
 from hybridocr.rules.hyphens import close_kept_hyphens
 from hybridocr.rules.protection import Protection
 from hybridocr.text.document import Document, apply_edits
-from hybridocr.training.labels import RIGHT, UNKNOWN, label
+from hybridocr.training.gate.labels import RIGHT, UNKNOWN, label
 
 Texts = list[tuple[str, str]]
 

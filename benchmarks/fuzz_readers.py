@@ -15,10 +15,11 @@ import atheris
 
 with atheris.instrument_imports(include=["hybridocr"]):
     from hybridocr.errors import HybridOCRError
-    from hybridocr.formats import markdown, markup  # noqa: F401 (else imported later, and not instrumented)
-    from hybridocr.formats.checksum_list import ChecksumList
+    from hybridocr.formats import markup  # noqa: F401 (else imported later, and not instrumented)
     from hybridocr.formats.editlog import edits_for, format_log, read_log
     from hybridocr.formats.files import open_source
+    from hybridocr.formats.packages.checksum_list import ChecksumList
+    from hybridocr.formats.prose import markdown  # noqa: F401
     from hybridocr.model.ngram.arpa import read_arpa
     from hybridocr.model.smt.moses_ini import read_moses_ini
     from hybridocr.model.smt.phrase_table import read_phrase_table

@@ -20,7 +20,7 @@ from hybridocr.corrector import Corrector
 from hybridocr.evaluation.counts import Counts, count_errors
 from hybridocr.formats.files import find_texts, plain_text
 from hybridocr.formats.markup import read_page_file
-from hybridocr.formats.source import FormatOptions
+from hybridocr.formats.options import FormatOptions
 from hybridocr.runtime import tesseract
 from hybridocr.scans.images import as_png, read_page
 from hybridocr.scans.reading import ANTIQUA, FRAKTUR, Reader, prepare

@@ -15,7 +15,8 @@ from pathlib import Path
 from playwright.sync_api import Page, sync_playwright
 
 from hybridocr.review.page import write_page
-from hybridocr.text.document import Document, Edit, Result, apply_edits
+from hybridocr.text.document import Document, Edit, apply_edits
+from hybridocr.text.result import Result
 
 WORDS = 100_000
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

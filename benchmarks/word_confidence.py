@@ -12,11 +12,11 @@ from rapidfuzz import fuzz
 
 from hybridocr import Corrector
 from hybridocr.evaluation.counts import Counts, count_errors
-from hybridocr.formats.alto import AltoFile
 from hybridocr.formats.encoding import read_text
 from hybridocr.formats.files import open_source, plain_text
-from hybridocr.formats.source import FormatOptions
-from hybridocr.formats.xml_file import XmlFile
+from hybridocr.formats.layout.alto import AltoFile
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.xml.file import XmlFile
 from hybridocr.text.document import apply_edits
 
 THRESHOLDS = (None, 0.95, 0.9, 0.8, 0.6)

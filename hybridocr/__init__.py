@@ -3,7 +3,8 @@
 from hybridocr.corrector import Corrector, correct
 from hybridocr.errors import HybridOCRError
 from hybridocr.file_api import correct_file
-from hybridocr.text.document import Edit, Result
+from hybridocr.text.document import Edit
+from hybridocr.text.result import Result
 from hybridocr.version import VERSION as __version__
 
 __all__ = ["Corrector", "Edit", "HybridOCRError", "Result", "__version__", "correct", "correct_file"]

@@ -15,7 +15,8 @@ from hybridocr.options import Options
 from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.notices import notify_once
 from hybridocr.runtime.progress import notify
-from hybridocr.text.document import Document, Edit, Result, apply_edits
+from hybridocr.text.document import Document, Edit, apply_edits
+from hybridocr.text.result import Result
 from hybridocr.text.sections import split_sections
 
 if TYPE_CHECKING:

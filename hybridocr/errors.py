@@ -11,6 +11,10 @@ class ServerError(HybridOCRError):
     """A chat server cannot be used. That stops a run, as no later file would fare better."""
 
 
+class UnsupportedFormatError(HybridOCRError):
+    """A sound file of a kind that is not corrected. In a folder, such files are passed over."""
+
+
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
     """Fail at once, before any slow import, when an optional dependency is absent."""
     missing = [module for module in modules if importlib.util.find_spec(module) is None]

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.text.document import Result, apply_edits
+from hybridocr.text.document import apply_edits
+from hybridocr.text.result import Result
 
 AnyPath = str | os.PathLike[str]
 

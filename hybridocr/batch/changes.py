@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from hybridocr.formats.editlog import format_log
-from hybridocr.formats.source import Source, output_stream
+from hybridocr.formats.output import output_stream
+from hybridocr.formats.source import Source
 from hybridocr.runtime.progress import notify
-from hybridocr.text.document import Result
+from hybridocr.text.result import Result
 
 if TYPE_CHECKING:
-    from hybridocr.formats.scan_finder import ScanFinder
+    from hybridocr.formats.packages.scan_finder import ScanFinder
     from hybridocr.review.pictures import Pictures
 
 Corrected = tuple[str, Source, Sequence[Result]]  # with the file's name in the log
@@ -51,7 +52,7 @@ class Changes:
 
     @cached_property
     def _finder(self) -> "ScanFinder":
-        from hybridocr.formats.scan_finder import ScanFinder
+        from hybridocr.formats.packages.scan_finder import ScanFinder
 
         return ScanFinder(self.images)
 

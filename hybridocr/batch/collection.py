@@ -17,8 +17,8 @@ from hybridocr.batch.summary import Summary
 from hybridocr.batch.walk import Walk
 from hybridocr.batch.workers import Pool, ThisProcess, Workers
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.fixity import find_mismatches, name_mismatches
-from hybridocr.formats.source import FormatOptions
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.packages.fixity import find_mismatches, name_mismatches
 from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.progress import notify, track
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hybridocr.batch.state import STATE_FILE
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.source import is_device
+from hybridocr.formats.output import is_device
 from hybridocr.runtime.atomic import PARTIAL_PREFIX
 
 

@@ -11,15 +11,18 @@ from pathlib import Path
 
 from hybridocr.batch.readings import Found, open_readings
 from hybridocr.batch.settings import Settings, load_corrector, load_rater
-from hybridocr.errors import HybridOCRError, ServerError
-from hybridocr.formats.checksum_list import is_checksum_list
-from hybridocr.formats.checksums import Mismatch
+from hybridocr.errors import HybridOCRError, ServerError, UnsupportedFormatError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
 from hybridocr.formats.encoding import read_bytes
 from hybridocr.formats.files import load_source
-from hybridocr.formats.fixity import find_mismatches, list_stage, relist
-from hybridocr.formats.source import FormatOptions, Source, UnsupportedFormatError, copy_file
-from hybridocr.text.document import Document, Result
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.output import copy_file
+from hybridocr.formats.packages.checksum_list import is_checksum_list
+from hybridocr.formats.packages.checksums import Mismatch
+from hybridocr.formats.packages.fixity import find_mismatches, list_stage, relist
+from hybridocr.formats.source import Source
+from hybridocr.text.document import Document
+from hybridocr.text.result import Result
 
 # A Dask worker may have several threads, which share one corrector.
 _CORRECTING = threading.Lock()
@@ -192,7 +195,7 @@ def _correct(job: Job, settings: Settings, keep_results: bool) -> Outcome:
 
 
 def _relist(job: Job, settings: Settings) -> Outcome:
-    from hybridocr.formats.mets_file import MetsFile
+    from hybridocr.formats.packages.mets_file import MetsFile
 
     if not job.target:
         return Outcome(Status.VERIFIED)

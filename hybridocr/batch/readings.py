@@ -10,9 +10,9 @@ from typing import NamedTuple
 from rapidfuzz.distance import Indel
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.checksum_list import is_checksum_list
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix, is_mets
 from hybridocr.formats.files import bare_name, list_folder, open_source
+from hybridocr.formats.packages.checksum_list import is_checksum_list
 from hybridocr.formats.source import join_texts
 from hybridocr.text.document import Document
 from hybridocr.text.given_reading import GivenReading
@@ -96,7 +96,7 @@ def _shelf(folder: Path) -> dict[str, list[Path]]:
 
 def pages_of(file: Path) -> list[Path]:
     if is_mets(file):
-        from hybridocr.formats.mets_file import MetsFile
+        from hybridocr.formats.packages.mets_file import MetsFile
 
         with suppress(HybridOCRError):  # Whoever reads it reports that.
             return [file.parent / page.name for page in MetsFile.read(file).pages()]

@@ -12,11 +12,12 @@ from hybridocr.batch.job import Job, Kind, Status, open_job, run_job
 from hybridocr.batch.plan import Plan
 from hybridocr.batch.settings import Settings
 from hybridocr.batch.walk import Walk
-from hybridocr.errors import HybridOCRError
-from hybridocr.formats.checksums import Mismatch
+from hybridocr.errors import HybridOCRError, UnsupportedFormatError
 from hybridocr.formats.editlog import Entry
-from hybridocr.formats.fixity import find_mismatches, name_mismatches
-from hybridocr.formats.source import Source, UnsupportedFormatError, copy_file
+from hybridocr.formats.output import copy_file
+from hybridocr.formats.packages.checksums import Mismatch
+from hybridocr.formats.packages.fixity import find_mismatches, name_mismatches
+from hybridocr.formats.source import Source
 from hybridocr.review.replay import Tally, changes, entries_for, log_name, read_logs
 from hybridocr.runtime.progress import notify, track
 from hybridocr.text.document import Edit

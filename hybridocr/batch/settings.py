@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from hybridocr.corrector import Corrector
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.source import FormatOptions
+from hybridocr.formats.options import FormatOptions
 from hybridocr.options import Options
 from hybridocr.version import VERSION
 

@@ -13,7 +13,7 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import format_suffix
 from hybridocr.formats.encoding import read_bytes, read_stream
 from hybridocr.formats.files import load_source
-from hybridocr.formats.fixity import find_mismatches, name_mismatches
+from hybridocr.formats.packages.fixity import find_mismatches, name_mismatches
 from hybridocr.formats.source import Source
 from hybridocr.runtime.progress import notify
 

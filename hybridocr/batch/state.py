@@ -12,9 +12,10 @@ from typing import Any
 
 from hybridocr.batch.job import Outcome, Status
 from hybridocr.errors import HybridOCRError, require_known_format
-from hybridocr.formats.checksums import Mismatch
+from hybridocr.formats.packages.checksums import Mismatch
 from hybridocr.runtime.atomic import PARTIAL_PREFIX
-from hybridocr.text.document import Edit, Result
+from hybridocr.text.document import Edit
+from hybridocr.text.result import Result
 
 STATE_FILE = ".hybridocr-run.sqlite"
 FORMAT_VERSION = 1

@@ -8,11 +8,11 @@ from pathlib import Path
 from hybridocr.batch.job import Job, Kind
 from hybridocr.batch.plan import Plan
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.checksum_list import is_checksum_list
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, PAYLOAD, format_suffix, is_bag, is_mets
 from hybridocr.formats.files import bare_name, list_folder
-from hybridocr.formats.fixity import listed
-from hybridocr.formats.source import FormatOptions
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.packages.checksum_list import is_checksum_list
+from hybridocr.formats.packages.fixity import listed
 from hybridocr.runtime.progress import notify
 
 
@@ -107,7 +107,7 @@ class Walk:
         return replace(self._file(path, place), kind=Kind.RELIST, members=tuple(listed(path)))
 
     def _mets(self, path: Path, place: Path) -> Job:
-        from hybridocr.formats.mets_file import MetsFile
+        from hybridocr.formats.packages.mets_file import MetsFile
 
         job = self._file(path, place)
         self._plan.claim([path])

@@ -31,9 +31,10 @@ def command(
     INPUT is a file or a folder in any format that `correct` reads. Accuracy is the predicted share of characters that
     are right, and gain is what correction is predicted to add to it.
     """
+    from hybridocr.errors import UnsupportedFormatError
     from hybridocr.evaluation.quality import survey
     from hybridocr.evaluation.quality.rating import Rater
-    from hybridocr.formats.source import FormatOptions, UnsupportedFormatError
+    from hybridocr.formats.options import FormatOptions
     from hybridocr.model.language_choice import chosen_language
 
     lang = lang and chosen_language(lang, model)

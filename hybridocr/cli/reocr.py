@@ -41,9 +41,9 @@ def command(
     corrected, if that rates better than the old one corrected. Every block that was tried is listed.
     """
     require_extra("scan", "hybridocr reocr", "cv2", "PIL", "pypdfium2")
-    from hybridocr.formats.alto import AltoFile
     from hybridocr.formats.detect import is_mets
-    from hybridocr.formats.source import FormatOptions
+    from hybridocr.formats.layout.alto import AltoFile
+    from hybridocr.formats.options import FormatOptions
     from hybridocr.model.language_choice import chosen_language
     from hybridocr.scans.package import rewrite_package, rewrite_page
     from hybridocr.scans.rereading import Rereader

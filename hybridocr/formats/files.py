@@ -7,9 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hybridocr.errors import HybridOCRError, require_extra
-from hybridocr.formats.checksum_list import is_checksum_list
-from hybridocr.formats.delimited import Delimited
+from hybridocr.errors import HybridOCRError, UnsupportedFormatError, require_extra
 from hybridocr.formats.detect import (
     FOREIGN_SUFFIXES,
     MARKDOWN_SUFFIXES,
@@ -21,9 +19,12 @@ from hybridocr.formats.detect import (
     markup_root,
 )
 from hybridocr.formats.encoding import decode, read_bytes
-from hybridocr.formats.json_lines import JsonLines
-from hybridocr.formats.records import Records
-from hybridocr.formats.source import AsText, FormatOptions, PlainText, Source, UnsupportedFormatError
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.packages.checksum_list import is_checksum_list
+from hybridocr.formats.records.delimited import Delimited
+from hybridocr.formats.records.json_lines import JsonLines
+from hybridocr.formats.records.table import Records
+from hybridocr.formats.source import AsText, PlainText, Source
 
 _CLUTTER = frozenset(["index.tsv", "thumbs.db", "desktop.ini", "__macosx"])
 _EXTENSIONS = re.compile(r"(\.(alto|page|hocr|tei|abbyy))?(\.(?!\d+$)[^.]{1,6})?(\.gz)?$", re.I)
@@ -49,12 +50,12 @@ def _load(data: bytes, path: Path, options: FormatOptions) -> Source:
         return _load_pdf(name, data)
     text = decode(data, name, options.encoding)
     if suffix in MARKDOWN_SUFFIXES and options.to == "same":
-        from hybridocr.formats.markdown import Markdown
+        from hybridocr.formats.prose.markdown import Markdown
 
         return Markdown(name, text, data)
     root = markup_root(text, suffix)
     if root == "mets":
-        from hybridocr.formats.mets import MetsPackage
+        from hybridocr.formats.packages.mets import MetsPackage
 
         return MetsPackage(path, text, data, options)
     if root is not None:
@@ -81,7 +82,7 @@ def _load_pdf(name: str, data: bytes) -> Source:
         require_extra("pdf", f"{name}: reading a PDF", "pypdfium2")
     except HybridOCRError as error:
         raise UnsupportedFormatError(str(error)) from None
-    from hybridocr.formats.pdf import Pdf
+    from hybridocr.formats.prose.pdf import Pdf
 
     return Pdf(name, data)
 

@@ -2,18 +2,20 @@
 
 from pathlib import Path
 
-from hybridocr.formats.abbyy import AbbyyFile, is_abbyy
-from hybridocr.formats.alto import AltoFile
-from hybridocr.formats.delpher import ArticleFile, is_article
+from hybridocr.errors import UnsupportedFormatError
 from hybridocr.formats.detect import format_suffix, markup_root
 from hybridocr.formats.encoding import decode, read_bytes
-from hybridocr.formats.hocr import HocrFile, HtmlFile
-from hybridocr.formats.layout import PageSource
-from hybridocr.formats.page_file import PageFile
-from hybridocr.formats.page_xml import PageXmlFile
-from hybridocr.formats.source import FormatOptions, Source, UnsupportedFormatError
-from hybridocr.formats.tei import Tei
-from hybridocr.formats.xml_file import XmlFile, local_name
+from hybridocr.formats.layout.abbyy import AbbyyFile, is_abbyy
+from hybridocr.formats.layout.alto import AltoFile
+from hybridocr.formats.layout.delpher import ArticleFile, is_article
+from hybridocr.formats.layout.hocr import HocrFile, HtmlFile
+from hybridocr.formats.layout.page_file import PageFile
+from hybridocr.formats.layout.page_source import PageSource
+from hybridocr.formats.layout.page_xml import PageXmlFile
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.prose.tei import Tei
+from hybridocr.formats.source import Source
+from hybridocr.formats.xml.file import XmlFile, local_name
 
 _HTML_SUFFIXES = (".hocr", ".html", ".htm", ".xhtml")
 

@@ -1,49 +1,20 @@
 """What every format gives: Documents to correct, and a way to write their edits back."""
 
 import codecs
-import gzip
-import shutil
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
-from hybridocr.errors import HybridOCRError
-from hybridocr.formats.encoding import check_encoding
-from hybridocr.runtime.atomic import atomic_file
+from hybridocr.formats.output import write_file
 from hybridocr.text.document import Document, Edit, apply_edits
 
 if TYPE_CHECKING:
-    from hybridocr.formats.layout import Layout
-    from hybridocr.formats.mets_file import MetsFile
+    from hybridocr.formats.layout.lines import Layout
+    from hybridocr.formats.packages.mets_file import MetsFile
 
 EditsPerDocument = Sequence[Sequence[Edit]]
-
-
-class UnsupportedFormatError(HybridOCRError):
-    """A sound file of a kind that is not corrected. In a folder, such files are passed over."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class FormatOptions:
-    """Each field is a keyword of `open_source`, and all but the last are flags of `hybridocr correct`."""
-
-    encoding: str | None = None
-    field: str | None = None
-    keep_original: bool = False
-    skip_type: tuple[str, ...] = ()
-    to: str = "same"
-    as_first_released: bool = False  # pages as they were read when older edit logs were made
-
-    def __post_init__(self) -> None:
-        if self.encoding:
-            check_encoding(self.encoding)
-        if self.to not in ("same", "text"):
-            raise HybridOCRError(f"There is no output format {self.to!r}. Choose from: same, text.")
-        types = (self.skip_type,) if isinstance(self.skip_type, str) else tuple(self.skip_type)
-        object.__setattr__(self, "skip_type", types)
 
 
 class Source(ABC):
@@ -51,7 +22,7 @@ class Source(ABC):
 
     name: str
     documents: list[Document]
-    notes: Sequence[str] = ()  # oddities that the user should hear of
+    notes: Sequence[str] = ()  # faults that the user should hear of
     is_package = False
 
     @abstractmethod
@@ -115,27 +86,3 @@ class AsText(Source):
 
 def join_texts(texts: Sequence[str]) -> str:
     return texts[0] if len(texts) == 1 else "\n".join(text.removesuffix("\n") + "\n" for text in texts)
-
-
-def write_file(path: Path, content: bytes) -> None:
-    with output_stream(path) as stream:
-        stream.write(gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)
-
-
-def copy_file(source: Path, target: Path) -> None:
-    with source.open("rb") as original, output_stream(target) as copy:
-        shutil.copyfileobj(original, copy)
-
-
-@contextmanager
-def output_stream(path: Path) -> Iterator[BinaryIO]:
-    try:
-        with path.open("ab") if is_device(path) else atomic_file(path) as stream:
-            yield stream
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None  # not the name of the partial file
-
-
-def is_device(path: Path) -> bool:
-    """Whether this is a pipe or the like of /dev/null, which is written to and never replaced."""
-    return path.is_char_device() or path.is_fifo() or path.parent.as_posix() in ("/dev", "/dev/fd")

@@ -7,9 +7,9 @@ import warnings
 from PIL import Image, ImageOps, features
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.columns import Box
-from hybridocr.formats.scan_finder import Scan
-from hybridocr.formats.sheet import Sheet
+from hybridocr.formats.layout.columns import Box
+from hybridocr.formats.layout.page_geometry import PageGeometry
+from hybridocr.formats.packages.scan_finder import Scan
 
 _LINE_HEIGHT, _WIDEST = 28, 1400  # pixels
 _MARGIN = 0.35  # of a line's height
@@ -19,7 +19,7 @@ _FORMAT = "webp" if features.check("webp") else "jpeg"
 
 
 class PageImage:
-    def __init__(self, scan: Scan, sheet: Sheet) -> None:
+    def __init__(self, scan: Scan, geometry: PageGeometry) -> None:
         self._name = scan.path.name
         try:
             with warnings.catch_warnings(action="ignore"), Image.open(scan.path) as image:
@@ -28,7 +28,7 @@ class PageImage:
                 self._image = _grey(image)
         except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError):
             raise self._unfit("is damaged, too large or of an unknown format", "Save it again as PNG") from None
-        self._across, self._down = self._scale(sheet, dpi)
+        self._across, self._down = self._scale(geometry, dpi)
 
     def _unfit(self, cause: str, remedy: str) -> HybridOCRError:
         return HybridOCRError(f"{self._name} {cause}. {remedy}, or give other scans with --images.")
@@ -44,18 +44,18 @@ class PageImage:
             raise self._unfit(f"has {len(pages)} page(s), and the OCR {scan.frames}", "Save one image a page")
         image.seek(pages[scan.frame])
 
-    def _scale(self, sheet: Sheet, dpi: float) -> tuple[float, float]:
+    def _scale(self, geometry: PageGeometry, dpi: float) -> tuple[float, float]:
         """Pixels for each unit of the boxes. The page's size tells it whatever the unit, also for a reduced copy."""
-        if sheet.size:
-            across, down = self._image.width / sheet.size[0], self._image.height / sheet.size[1]
+        if geometry.size:
+            across, down = self._image.width / geometry.size[0], self._image.height / geometry.size[1]
             if abs(across / down - 1) > _SHAPE_TOLERANCE:
                 raise self._unfit("has another shape than the page that was read", "Undo its cropping or turning")
             return across, down
-        if not sheet.units_per_inch:
+        if not geometry.units_per_inch:
             return 1, 1
         if not dpi > _UNKNOWN_DPI:
             raise self._unfit("has no resolution, and the page no size", "Store its resolution in it")
-        return dpi / sheet.units_per_inch, dpi / sheet.units_per_inch
+        return dpi / geometry.units_per_inch, dpi / geometry.units_per_inch
 
     def cut(self, line: Box, letter_height: float) -> tuple[str, Box] | None:
         """The picture as a data URL, and what it covers in the page's unit. None if the line lies outside the image."""

@@ -12,7 +12,8 @@ from typing import TextIO
 
 import click
 
-from hybridocr.text.document import Document, Edit, Result
+from hybridocr.text.document import Document, Edit
+from hybridocr.text.result import Result
 
 _CONTEXT = 60
 _LINE_BREAK = re.compile(r"\r\n?|\n")

@@ -8,7 +8,6 @@ calls, so workers can call it. For several files, see `collection`.
 
 import hashlib
 import json
-from bisect import bisect_right
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,12 +16,13 @@ from hybridocr.evaluation.counts import differences, unequal_stretches
 from hybridocr.formats.editlog import log_records
 from hybridocr.review.collection import link
 from hybridocr.review.html import write_html
-from hybridocr.text.document import Document, Edit, Result
+from hybridocr.review.marks import LAYOUT_STAGES, marked
+from hybridocr.text.document import Document, Edit
+from hybridocr.text.result import Result
 
 if TYPE_CHECKING:
     from hybridocr.review.pictures import Pictures
 
-LAYOUT_STAGES = ("hyphens", "pages", "reflow")
 _SCRIPTS = "marks", "decisions", "text", "noise", "lists", "inspector", "scan", "review"
 # What the records of one document have in common is stored once.
 _SHARED_KEYS = "file", "document", "digest", "version"
@@ -64,18 +64,6 @@ def _document(name: str, number: int, document: Document, result: Result) -> dic
         for record in records
     ]
     return {"text": document.text, "fixedLayout": document.fixed_layout, "blank": blank, "marks": marks}
-
-
-def marked(result: Result) -> list[Edit]:
-    """The edits, and the doubts that no edit overlaps, in order."""
-    ends = [edit.end for edit in result.edits]
-    marked, position = list(result.edits), 0
-    for doubt in sorted(result.doubts, key=lambda doubt: doubt.start):
-        following = bisect_right(ends, doubt.start)
-        if position <= doubt.start and (following == len(ends) or doubt.end <= result.edits[following].start):
-            marked.append(doubt)
-            position = doubt.end
-    return sorted(marked, key=lambda edit: (edit.start, edit.end))
 
 
 def _letters(before: str, after: str) -> tuple[str, str]:

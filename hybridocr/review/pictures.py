@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from hybridocr.errors import HybridOCRError, require_extra
-from hybridocr.formats.columns import Box, union
-from hybridocr.formats.layout import Layout
-from hybridocr.formats.page_file import Line, PageFile
-from hybridocr.formats.scan_finder import Scan, ScanFinder
+from hybridocr.formats.layout.columns import Box, union
+from hybridocr.formats.layout.lines import Layout
+from hybridocr.formats.layout.page_file import Line, PageFile
+from hybridocr.formats.packages.scan_finder import Scan, ScanFinder
 from hybridocr.formats.source import Source
-from hybridocr.formats.xml_file import Element
-from hybridocr.review.page import LAYOUT_STAGES, marked
-from hybridocr.text.document import Edit, Result, Span
+from hybridocr.formats.xml.file import Element
+from hybridocr.review.marks import LAYOUT_STAGES, marked
+from hybridocr.text.document import Edit, Span
+from hybridocr.text.result import Result
 
 # At 3 to 11 kB a line, this keeps a book's report small enough to open at once.
 MOST_LINES = 3000
@@ -100,7 +101,7 @@ def _cut_lines(scan: Scan | None, lines: list[Line], pictures: Pictures) -> dict
     require_extra("scan", "Showing the scan", "PIL")
     from hybridocr.review.crops import PageImage
 
-    image, cut = PageImage(scan, file.sheet(lines[0].page)), {}
+    image, cut = PageImage(scan, file.geometry(lines[0].page)), {}
     name = scan.path.name + (f", page {scan.frame + 1}" if scan.frames > 1 else "")
     for line in lines:
         # A slanting line's own box is much higher than its letters.

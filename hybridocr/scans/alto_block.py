@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.page_file import PageFile
-from hybridocr.formats.xml_file import Element, children, descendants, new_element
+from hybridocr.formats.layout.page_file import PageFile
+from hybridocr.formats.xml.file import Element, children, descendants, new_element
 from hybridocr.runtime.tesseract import Word
 from hybridocr.scans.images import Box, Pixels, dots_per_inch
 
@@ -24,7 +24,7 @@ def pixels_per_unit(alto: PageFile, image: Path, pixels: Pixels) -> tuple[float,
     pages = list(descendants(alto.xml.root, "Page"))
     if len(pages) != 1:
         raise HybridOCRError(f"{alto.xml.name}: {len(pages)} pages for one image. Export one ALTO file for each page.")
-    _, size, units_per_inch = alto.sheet(pages[0])
+    _, size, units_per_inch = alto.geometry(pages[0])
     if size:
         across, down = pixels.shape[1] / size[0], pixels.shape[0] / size[1]
         if max(across / down, down / across) > _MAX_DISTORTION:

@@ -12,7 +12,7 @@ from hybridocr.corrector import Corrector
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix, is_mets
 from hybridocr.formats.files import find_files
-from hybridocr.formats.mets_file import MetsFile
+from hybridocr.formats.packages.mets_file import MetsFile
 from hybridocr.runtime import tesseract
 from hybridocr.runtime.atomic import atomic_folder, require_new_folder, write_atomically
 from hybridocr.runtime.progress import notify, track

@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from hybridocr.errors import HybridOCRError
-from hybridocr.formats.alto import AltoFile
+from hybridocr.errors import HybridOCRError, UnsupportedFormatError
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import bare_name, find_files
-from hybridocr.formats.fixity import find_mismatches, is_list, list_stage, name_mismatches, relist
+from hybridocr.formats.layout.alto import AltoFile
+from hybridocr.formats.layout.page_file import PageFile
 from hybridocr.formats.markup import read_page_file
-from hybridocr.formats.mets_file import MetsFile
-from hybridocr.formats.mets_order import reading_order
-from hybridocr.formats.package_path import inside
-from hybridocr.formats.page_file import PageFile
-from hybridocr.formats.scan_finder import largest
-from hybridocr.formats.source import FormatOptions, UnsupportedFormatError, copy_file, write_file
-from hybridocr.formats.xml_file import descendants
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.output import copy_file, write_file
+from hybridocr.formats.packages.fixity import find_mismatches, is_list, list_stage, name_mismatches, relist
+from hybridocr.formats.packages.mets_file import MetsFile
+from hybridocr.formats.packages.mets_order import reading_order
+from hybridocr.formats.packages.package_path import inside
+from hybridocr.formats.packages.scan_finder import largest
+from hybridocr.formats.xml.file import descendants
 from hybridocr.runtime.atomic import atomic_folder, require_new_folder
 from hybridocr.runtime.progress import notify, track
 from hybridocr.scans.images import IMAGE_SUFFIXES

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from hybridocr.corrector import Corrector
 from hybridocr.evaluation.quality.rating import Rater, rate
-from hybridocr.formats.alto import AltoFile
-from hybridocr.formats.layout import Layout
-from hybridocr.formats.page_file import Line
-from hybridocr.formats.xml_file import Element, children, descendants
+from hybridocr.formats.layout.alto import AltoFile
+from hybridocr.formats.layout.lines import Layout
+from hybridocr.formats.layout.page_file import Line
+from hybridocr.formats.xml.file import Element, children, descendants
 from hybridocr.model.folder import Model
 from hybridocr.scans.alto_block import AltoPage, pixels_per_unit, set_lines
 from hybridocr.scans.images import read_page

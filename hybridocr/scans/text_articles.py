@@ -8,12 +8,12 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.quality.rating import block_spans
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import open_source
-from hybridocr.formats.layout import Layout
-from hybridocr.formats.mets_file import MetsFile
-from hybridocr.formats.mets_order import Index, divisions_of, links_of, pointers_of
-from hybridocr.formats.page_file import Line
-from hybridocr.formats.source import FormatOptions
-from hybridocr.formats.xml_file import descendants
+from hybridocr.formats.layout.lines import Layout
+from hybridocr.formats.layout.page_file import Line
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.packages.mets_file import MetsFile
+from hybridocr.formats.packages.mets_order import Index, divisions_of, links_of, pointers_of
+from hybridocr.formats.xml.file import descendants
 from hybridocr.scans.package import read_pages
 from hybridocr.text.document import Document
 

@@ -33,21 +33,6 @@ class Edit:
     alternatives: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Result:
-    """A corrected text. `edits` are sorted and never overlap; `doubts` are suspicious words that were left alone."""
-
-    text: str
-    edits: tuple[Edit, ...]
-    lang: str
-    doubts: tuple[Edit, ...] = ()
-
-    def _repr_html_(self) -> str:
-        from hybridocr.text.notebook import as_html
-
-        return as_html(self)
-
-
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """The text with sorted, non-overlapping edits applied."""
     pieces: list[str] = []

@@ -26,8 +26,8 @@ from hybridocr.model.smt.moses_ini import MosesConfig, read_moses_ini
 from hybridocr.model.smt.phrase_table import write_phrase_table
 from hybridocr.runtime.builtin_files import BUILT_IN
 from hybridocr.runtime.packed import write_packed
-from hybridocr.training.confusions import Lessons, phrase_table
-from hybridocr.training.corpus import Statistics
+from hybridocr.training.estimation.confusions import Lessons, phrase_table
+from hybridocr.training.estimation.corpus import Statistics
 
 # Keeps a word model near 13 MB, and its loading near a second.
 MOST_NGRAMS = 2_200_000

@@ -6,7 +6,7 @@ from pathlib import Path
 from hybridocr.model.folder import MOSES_INI, Model
 from hybridocr.model.smt.moses_ini import read_moses_ini
 from hybridocr.model.smt.phrase_table import read_phrase_table
-from hybridocr.training.confusions import Lessons, lessons_of
+from hybridocr.training.estimation.confusions import Lessons, lessons_of
 
 # How many errors an earlier model's confusions count for beside new ones: enough to cover what a few pages lack.
 _AS_BASE, _AS_LENDER = 6_000, 40_000

@@ -18,9 +18,9 @@ from hybridocr.rules.protection import Protection
 from hybridocr.runtime.progress import notify
 from hybridocr.text.document import Document, Edit, apply_edits
 from hybridocr.text.tokens import TOKEN, running_text
-from hybridocr.training.confusions import learn, segment, weighted
-from hybridocr.training.corpus import Corpus, Genre
 from hybridocr.training.draft import MOST_NGRAMS, Draft
+from hybridocr.training.estimation.confusions import learn, segment, weighted
+from hybridocr.training.estimation.corpus import Corpus, Genre
 from hybridocr.training.pairs import Pair, chunks, documents, hold_back
 from hybridocr.training.plan import Plan, inherited_lessons
 from hybridocr.training.report import Report, compare

@@ -15,18 +15,18 @@ from hybridocr.model.lexicon.index import web_frequencies
 from hybridocr.model.lexicon.language import Language, read_language
 from hybridocr.rules.hyphens import close_kept_hyphens
 from hybridocr.runtime.progress import notify, track
-from hybridocr.training.confusions import Lessons, learn, segment, weighted
-from hybridocr.training.corpus import Corpus, Genre
+from hybridocr.training.augmentation.genres import with_genre_marks
+from hybridocr.training.augmentation.passages import Printer, draw_passages
 from hybridocr.training.draft import MOST_NGRAMS, Draft
-from hybridocr.training.dressing import dressed
-from hybridocr.training.gates import train_gates
+from hybridocr.training.estimation.confusions import Lessons, learn, segment, weighted
+from hybridocr.training.estimation.corpus import Corpus, Genre
+from hybridocr.training.estimation.tuning import tune_decoder
+from hybridocr.training.gate.fitting import train_gates
+from hybridocr.training.gate.rows import Rows, make_rows
 from hybridocr.training.pairs import Pair, chunks, documents, hold_back
-from hybridocr.training.passages import Printer, draw_passages
 from hybridocr.training.plan import Plan, inherited_lessons
 from hybridocr.training.report import Report, compare
-from hybridocr.training.rows import Rows, make_rows
 from hybridocr.training.synth.noise import NoiseEngine
-from hybridocr.training.tuning import tune_decoder
 from hybridocr.training.workers import in_workers
 
 FOLDS = 4
@@ -188,7 +188,7 @@ def _gate_rows(folds: Sequence[Fold], sampled: Sequence[Pair], jobs: int, choose
             if words < _MOST_GATE_WORDS / len(folds):
                 pairs.append(pair)
                 words += pair.words
-        correct = (dressed(pair.truth, (), choose) for pair in pairs[::_CLEAN_EVERY])
+        correct = (with_genre_marks(pair.truth, (), choose) for pair in pairs[::_CLEAN_EVERY])
         clean = [Pair("", text, text, sampled=True) for text in correct]
         tasks.append((fold.draft.paths, [*pairs, *clean, *sampled[number :: len(folds)]]))
     return [rows for part in in_workers(_fold_rows, tasks, jobs, "Correcting each fold") for rows in part]

@@ -4,7 +4,7 @@ import pytest
 from layouts import edited, find, opened
 
 from hybridocr.formats.markup import read_page_file
-from hybridocr.formats.source import FormatOptions
+from hybridocr.formats.options import FormatOptions
 
 
 def characters(text):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from layouts import edits, opened
 
 from hybridocr import Corrector
-from hybridocr.formats.markdown import Markdown
+from hybridocr.formats.prose.markdown import Markdown
 
 # PROSE may change, and FIXED may not.
 PAGE = r"""---

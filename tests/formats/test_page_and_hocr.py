@@ -1,8 +1,7 @@
 import pytest
 from layouts import edited, edits, find, opened, protected
 
-from hybridocr.errors import HybridOCRError
-from hybridocr.formats.source import UnsupportedFormatError
+from hybridocr.errors import HybridOCRError, UnsupportedFormatError
 
 
 def reading(text, index=None):

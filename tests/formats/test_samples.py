@@ -14,7 +14,7 @@ from support import SAMPLES, needs_samples
 
 from hybridocr import Corrector
 from hybridocr.formats.files import open_source, plain_text
-from hybridocr.formats.mets_file import MetsFile
+from hybridocr.formats.packages.mets_file import MetsFile
 from hybridocr.text.document import Edit, apply_edits
 
 pytestmark = needs_samples

@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from layouts import edits, opened, protected
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.formats.source import FormatOptions
-from hybridocr.formats.tei import Tei
-from hybridocr.formats.xml_file import XmlFile
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.prose.tei import Tei
+from hybridocr.formats.xml.file import XmlFile
 from hybridocr.text.document import Edit, apply_edits
 
 

@@ -3,9 +3,8 @@ import gzip
 import pytest
 from layouts import alto, block, edited, edits, opened, strings
 
-from hybridocr.errors import HybridOCRError
-from hybridocr.formats.source import UnsupportedFormatError
-from hybridocr.formats.xml_file import MAX_DEPTH
+from hybridocr.errors import HybridOCRError, UnsupportedFormatError
+from hybridocr.formats.xml.file import MAX_DEPTH
 
 PAGE = alto(block(strings("één kcrk")))
 

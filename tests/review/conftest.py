@@ -3,7 +3,8 @@ import shutil
 
 import pytest
 
-from hybridocr.text.document import Edit, Result, apply_edits
+from hybridocr.text.document import Edit, apply_edits
+from hybridocr.text.result import Result
 
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 

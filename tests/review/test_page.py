@@ -11,7 +11,8 @@ from hybridocr.formats.editlog import format_log
 from hybridocr.formats.files import open_source, plain_text
 from hybridocr.review.collection import page_path, pages_folder, write_index
 from hybridocr.review.page import write_page
-from hybridocr.text.document import Document, Edit, Result
+from hybridocr.text.document import Document, Edit
+from hybridocr.text.result import Result
 
 TEXT = "𝔇e rninister zei dat zy op tyd kwam.\r\nZy las bet stuk van Jansscn, en zy zweeg.\r\n"
 CHANGES = {

@@ -10,7 +10,7 @@ from layouts import alto, block, package, strings
 
 from hybridocr.cli.main import main
 from hybridocr.formats.files import open_source
-from hybridocr.formats.scan_finder import ScanFinder
+from hybridocr.formats.packages.scan_finder import ScanFinder
 from hybridocr.review import pictures as picturing
 from hybridocr.review.page import write_page
 

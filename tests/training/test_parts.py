@@ -7,9 +7,9 @@ from hybridocr.evaluation.counts import Counts
 from hybridocr.model.lexicon.language import Language
 from hybridocr.text.candidates import Candidate
 from hybridocr.text.units import Units
-from hybridocr.training.corpus import Corpus, Genre
-from hybridocr.training.dialect import in_dialect
-from hybridocr.training.labels import HARMFUL, NEITHER, RIGHT, label
+from hybridocr.training.augmentation.dialect import in_dialect
+from hybridocr.training.estimation.corpus import Corpus, Genre
+from hybridocr.training.gate.labels import HARMFUL, NEITHER, RIGHT, label
 from hybridocr.training.pairs import Pair, chunks
 from hybridocr.training.report import Report
 from hybridocr.training.synth.noise import NoiseEngine

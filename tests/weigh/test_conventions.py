@@ -1,6 +1,6 @@
 from hybridocr.model.folder import load_model
 from hybridocr.model.lexicon.variants import Rewrite
-from hybridocr.training.variants import learn_variants
+from hybridocr.training.estimation.variants import learn_variants
 from hybridocr.weigh.conventions import Conventions
 
 LATER = "never over river seven heaven travel several clever cover eleven"

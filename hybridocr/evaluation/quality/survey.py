@@ -13,10 +13,10 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.quality.rating import Rater, Rating, block_spans, rate
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import find_texts, open_source
-from hybridocr.formats.layout import PageSource
+from hybridocr.formats.layout.page_source import PageSource
 from hybridocr.formats.markup import read_page_file
-from hybridocr.formats.mets_file import MetsFile
-from hybridocr.formats.source import FormatOptions
+from hybridocr.formats.options import FormatOptions
+from hybridocr.formats.packages.mets_file import MetsFile
 
 FORMAT_VERSION = 1
 COLUMNS = ("file", "record", "block", *(field.name for field in fields(Rating)))

@@ -6,8 +6,8 @@ from hybridocr.formats.files import find_texts, plain_text
 from hybridocr.model.folder import open_model
 from hybridocr.training.built_in.examples import fold_paths
 from hybridocr.training.built_in.recipe import Recipe
-from hybridocr.training.corpus import Corpus, Genre
 from hybridocr.training.draft import Draft
+from hybridocr.training.estimation.corpus import Corpus, Genre
 from hybridocr.version import VERSION
 
 _MOST_NGRAMS = 250_000

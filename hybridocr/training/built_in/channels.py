@@ -11,11 +11,11 @@ from hybridocr.model.folder import open_model
 from hybridocr.model.lexicon.index import web_frequencies
 from hybridocr.model.smt.channel import Confusions
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
-from hybridocr.training.confusions import Lessons, learn, segment, weighted
 from hybridocr.training.draft import Draft
+from hybridocr.training.estimation.confusions import Lessons, learn, segment, weighted
+from hybridocr.training.estimation.tuning import tune_decoder
 from hybridocr.training.inputs import read_pairs
 from hybridocr.training.pairs import Pair, chunks
-from hybridocr.training.tuning import tune_decoder
 
 # Each set speaks for one engine and one kind of print, so a large one counts for no more than so many errors.
 _MOST_ERRORS, _FROM_ABROAD = 9000, 0.5

@@ -12,13 +12,13 @@ from hybridocr.model.folder import ModelPaths, open_model
 from hybridocr.model.lexicon.variants import Variants
 from hybridocr.model.smt.channel import Confusions
 from hybridocr.runtime.atomic import atomic_file
+from hybridocr.training.augmentation.passages import Printer
+from hybridocr.training.augmentation.short_passages import habit_pairs, odd_pairs, repeated_pairs
 from hybridocr.training.built_in.channels import pairs_of
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
 from hybridocr.training.built_in.words import PASSAGES
-from hybridocr.training.oddities import habit_pairs, odd_pairs, repeated_pairs
+from hybridocr.training.gate.rows import Rows, make_rows
 from hybridocr.training.pairs import Pair, cut
-from hybridocr.training.passages import Printer
-from hybridocr.training.rows import Rows, make_rows
 from hybridocr.training.synth.noise import NoiseEngine
 
 _LONG_DOCUMENT, _PIECES = 6000, (4000, 8000, 20_000)

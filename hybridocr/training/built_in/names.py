@@ -8,7 +8,7 @@ from hybridocr.model.ngram.names import NAMES
 from hybridocr.runtime.packed import write_packed
 from hybridocr.training.built_in.examples import fold_paths
 from hybridocr.training.built_in.recipe import Recipe
-from hybridocr.training.corpus import character_arpa
+from hybridocr.training.estimation.corpus import character_arpa
 
 _MOST_NGRAMS, _SHORTEST = 110_000, 4
 _NEARLY_ALWAYS, _MOSTLY = 0.9, 0.6

@@ -18,8 +18,8 @@ from hybridocr.training.built_in.names import build_names
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
 from hybridocr.training.built_in.witnesses import build_witness_rows, train_witness_gates
 from hybridocr.training.built_in.words import build_words
-from hybridocr.training.gates import train_gates
-from hybridocr.training.rows import Rows
+from hybridocr.training.gate.fitting import train_gates
+from hybridocr.training.gate.rows import Rows
 from hybridocr.training.workers import in_workers
 
 

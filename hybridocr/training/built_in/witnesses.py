@@ -18,15 +18,15 @@ from hybridocr.rules.protection import Protection
 from hybridocr.runtime.packed import write_packed
 from hybridocr.text.document import Document
 from hybridocr.text.second_reading import SecondReading
+from hybridocr.training.augmentation.rewriters import made_up_reading, with_fewer_marks
 from hybridocr.training.built_in.channels import pairs_of
 from hybridocr.training.built_in.examples import engines, fold_paths, printed_pairs, real_pairs, write_rows
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.draft import Draft
-from hybridocr.training.gates import Growth, fit, row_weights
-from hybridocr.training.labels import HARMFUL, RIGHT, label
+from hybridocr.training.gate.fitting import Growth, fit, row_weights
+from hybridocr.training.gate.labels import HARMFUL, RIGHT, label
+from hybridocr.training.gate.rows import Rows
 from hybridocr.training.pairs import Pair, cut
-from hybridocr.training.rewriters import made_up_reading, with_fewer_marks
-from hybridocr.training.rows import Rows
 from hybridocr.weigh.features import shortlist
 
 _REAL_WORDS, _PRINTED_WORDS, _TIDIED_WORDS, _COMMON_WORDS = 45_000, 22_000, 16_000, 6000

@@ -10,12 +10,12 @@ from hybridocr.model.cloze import CLOZE
 from hybridocr.model.folder import LANGUAGE_FILE
 from hybridocr.model.lexicon.language import read_language
 from hybridocr.model.lexicon.variants import VARIANTS, write_variants
+from hybridocr.training.augmentation.passages import draw_passages
 from hybridocr.training.built_in.cloze import train_cloze
 from hybridocr.training.built_in.recipe import Recipe
-from hybridocr.training.corpus import Corpus, Genre
 from hybridocr.training.draft import Draft
-from hybridocr.training.passages import draw_passages
-from hybridocr.training.variants import learn_variants
+from hybridocr.training.estimation.corpus import Corpus, Genre
+from hybridocr.training.estimation.variants import learn_variants
 
 PASSAGES = "passages.json"
 _WORDS_A_GENRE = 170_000

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from hybridocr.model.ngram.arpa import parse_arpa
 from hybridocr.model.ngram.characters import CharacterModel, compile_automaton
-from hybridocr.training.kneser_ney import RESERVED, estimate_arpa
+from hybridocr.training.estimation.kneser_ney import RESERVED, estimate_arpa
 
 VOCABULARY = [*RESERVED, *"abcde"]
 corpora = st.lists(st.lists(st.integers(3, 7), max_size=12), min_size=1, max_size=12)

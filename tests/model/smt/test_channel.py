@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybridocr.model.smt.channel import Confusions, estimate_channel
-from hybridocr.training.confusions import count_confusions, segment
+from hybridocr.training.estimation.confusions import count_confusions, segment
 
 CHUNKS = {
     ("rnaar", "maar"): 9.0,

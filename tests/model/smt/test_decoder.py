@@ -9,7 +9,7 @@ from support import SAMPLES, needs_samples
 from hybridocr import HybridOCRError
 from hybridocr.model.smt.decoder import load_decoder
 from hybridocr.model.smt.phrase_table import character_of, token_of
-from hybridocr.training.corpus import character_arpa
+from hybridocr.training.estimation.corpus import character_arpa
 
 # As Moses and csmtiser write them: _ for a space, escapes, alignments, counts, and the old fifth score.
 TABLE = """\
