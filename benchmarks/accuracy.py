@@ -50,12 +50,16 @@ def with_perfect_chooser(lang: str, texts: Texts) -> str:
     cascade = Cascade(load_model(lang), Options(), Protection(Options()))
 
     def best_possible(ocr: str, truth: str) -> str:
-        layout, ruled, inquiry = cascade.read(Document(ocr))
-        evidence = inquiry.evidence
-        labels = label(evidence.units, evidence.candidates, truth)
-        right = [candidate for candidate, kind in zip(evidence.candidates, labels, strict=True) if kind == RIGHT]
-        verdicts = [Verdict(found, 0.9 + (found.last - found.first + found.posterior) / 100, 0.0) for found in right]
-        return apply_edits(ocr, cascade.settle(layout, ruled, verdicts)[0])
+        ruled, reading = cascade.read(Document(ocr))
+        found = reading.candidates.rows()
+        verdicts = [
+            Verdict(each, 0.9 + (each.last - each.first + posterior) / 100, 0.0)
+            for each, posterior, kind in zip(
+                found, reading.lattice.posteriors, label(ruled.units, found, truth), strict=True
+            )
+            if kind == RIGHT
+        ]
+        return apply_edits(ocr, cascade.settle(ruled, verdicts)[0])
 
     return cell(texts, (best_possible(*pair) for pair in texts))
 
@@ -72,10 +76,10 @@ def share_right(lang: str, texts: Texts, low: float, high: float) -> str:
 def judged(lang: str, texts: tuple[tuple[str, str], ...]) -> list[tuple[float, bool]]:
     cascade, found = Cascade(load_model(lang), Options(), Protection(Options())), []
     for ocr, truth in texts:
-        evidence = cascade.read(Document(ocr))[2].evidence
-        verdicts = chosen(evidence.units, judge(evidence), "normal")
+        ruled, reading = cascade.read(Document(ocr))
+        verdicts = chosen(ruled.units, judge(reading), "normal")
         labels = label(
-            evidence.units, [each.candidate for each in verdicts], close_kept_hyphens(truth, cascade.model.lexicon)
+            ruled.units, [each.candidate for each in verdicts], close_kept_hyphens(truth, cascade.model.lexicon)
         )
         found += ((each.right, kind == RIGHT) for each, kind in zip(verdicts, labels, strict=True) if kind != UNKNOWN)
     return found

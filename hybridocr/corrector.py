@@ -15,16 +15,18 @@ from hybridocr.options import Options
 from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.notices import notify_once
 from hybridocr.runtime.progress import notify
-from hybridocr.text.document import Document, Edit, apply_edits
+from hybridocr.text.document import Document, Edit, Span, apply_edits
 from hybridocr.text.result import Result
 from hybridocr.text.sections import split_sections
 
 if TYPE_CHECKING:
     from hybridocr.cascade import Cascade
-    from hybridocr.gate.credulous import ChatBaseline
+    from hybridocr.explain import Explanation
+    from hybridocr.gate.chat_baseline import ChatBaseline
     from hybridocr.model.folder import Model
     from hybridocr.propose.symspell import SymSpellBaseline
     from hybridocr.text.given_reading import GivenReading
+    from hybridocr.text.second_reading import SecondReading
 
     Engine = Cascade | SymSpellBaseline | ChatBaseline
 
@@ -130,6 +132,39 @@ class Corrector:
         result = Result(apply_edits(document.text, edits), tuple(edits), lang, tuple(doubts))
         return result, [reading.name for reading in unrelated]
 
+    def _explain(
+        self, document: Document, spans: Sequence[Span], readings: Sequence["GivenReading"]
+    ) -> list["Explanation"]:
+        from hybridocr.cascade import Cascade
+        from hybridocr.explain import explain
+
+        with _Turns.lock:
+            self._compile_ahead()
+            lang = self._lang or self._detect(document.text)
+            if self._folder and lang not in self._languages:
+                raise HybridOCRError(
+                    f"{self._folder}: this model leaves text in {lang!r} alone. Change --lang or --model."
+                )
+            if not isinstance(engine := self._cascade(lang), Cascade):
+                raise HybridOCRError(f"The preset {self._options.preset} has no gate to explain. Leave out --preset.")
+            readings = readings if self._weighs_readings(engine.model, bool(readings)) else ()
+            document, found = (
+                replace(document, protected=tuple(self._protection.spans(document))),
+                list["Explanation"](),
+            )
+            for offset, section in split_sections(document, short=self._options.saves_memory):
+                if own := [
+                    (start - offset, end - offset) for start, end in spans if 0 <= start - offset < len(section.text)
+                ]:
+                    asked = (
+                        self._chat_reading(engine, section, engine.correct(section, readings)) if self._chat else None
+                    )
+                    found += (
+                        each._replace(span=(each.span[0] + offset, each.span[1] + offset))
+                        for each in explain(engine, section, own, [*readings, *filter(None, [asked])])
+                    )
+        return found
+
     def _weighs_readings(self, model: "Model", are_given: bool) -> bool:
         if not self._options.weighs_readings:
             if are_given:
@@ -158,13 +193,20 @@ class Corrector:
         if not isinstance(engine, Cascade):
             return engine.correct(section) if may_ask or not self._chat else ([], [])
         found = engine.correct(section, readings)
-        if self._chat and may_ask and engine.model.is_trained:
-            from hybridocr.model.llm.passages import passages, places_in_doubt
+        asked = self._chat_reading(engine, section, found) if may_ask else None
+        return engine.correct(section, [*readings, asked]) if asked else found
 
-            users, lexicon = self._protection.words.probabilities, engine.model.lexicon
-            if places := places_in_doubt(section, *found, lambda word: word.lower() in users or lexicon.accepts(word)):
-                return engine.correct(section, [*readings, self._chat.read(passages(section.text, places))])
-        return found
+    def _chat_reading(
+        self, cascade: "Cascade", section: Document, found: tuple[list[Edit], list[Edit]]
+    ) -> "SecondReading | None":
+        """Of the passages that the cascade left in doubt."""
+        if not (self._chat and cascade.model.is_trained):
+            return None
+        from hybridocr.model.llm.passages import passages, places_in_doubt
+
+        users, lexicon = self._protection.words.probabilities, cascade.model.lexicon
+        places = places_in_doubt(section, *found, lambda word: word.lower() in users or lexicon.accepts(word))
+        return self._chat.read(passages(section.text, places)) if places else None
 
     def _detect(self, text: str) -> str:
         from hybridocr.model.lexicon.detect import detect_language
@@ -172,7 +214,7 @@ class Corrector:
         return detect_language(text, self._languages)
 
     def _compile_ahead(self) -> None:
-        from hybridocr.model.warm_up import compile_ahead
+        from hybridocr.warm_up import compile_ahead
 
         if self._options.preset not in ("symspell", "llm"):
             compile_ahead(side_by_side=available_cores() > 1 and not self._options.saves_memory)
@@ -195,7 +237,7 @@ class Corrector:
 
             return SymSpellBaseline(model, self._protection.words)
         if self._options.preset == "llm" and self._chat:
-            from hybridocr.gate.credulous import ChatBaseline
+            from hybridocr.gate.chat_baseline import ChatBaseline
 
             return ChatBaseline(model, self._options, self._protection, self._chat)
         if not model.is_trained:

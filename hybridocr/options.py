@@ -9,7 +9,21 @@ import regex
 
 from hybridocr.errors import HybridOCRError
 
-STAGES = ("spaces", "hyphens", "pages", "punctuation", "lexicon", "smt", "fallback", "profile", "context")
+# What each stage does, with the names of its sources as the edit log has them.
+STAGE_HELP = {
+    "spaces": "Closes spaced letters (letter-spacing), and joins and parts words (splits-and-joins, run-ons).",
+    "hyphens": "Joins words broken at a line end.",
+    "pages": "Finds page numbers and running heads, to read across them.",
+    "punctuation": "Repairs specks and marks (marks, scraps, closing-quotes, guilder-signs), and letters in "
+    "numbers (digits).",
+    "lexicon": "Accepts compounds and old spellings, keeps repairs from respelling, and fills lost ligatures (holes).",
+    "smt": "Proposes spellings by character-level translation, also of names that no list has.",
+    "fallback": "The main source, despite its name: the nearest listed words (lexicon-search), figures for letters "
+    "(numbers), and what a misread stood for in training (remembered).",
+    "profile": "Reads a second time under the document's own noise, confusions and words (own-words).",
+    "context": "Weighs candidates among their neighbours. It proposes none, but real-word errors need it.",
+}
+STAGES = tuple(STAGE_HELP)
 
 # The stages that each preset leaves out.
 PRESETS: dict[str, tuple[str, ...]] = {
@@ -23,6 +37,18 @@ PRESETS: dict[str, tuple[str, ...]] = {
     "seq2seq": STAGES,
     "symspell": STAGES,
     "llm": STAGES,
+}
+PRESET_HELP = {
+    "default": "All stages.",
+    "novel": "All stages, and removes page numbers and running heads.",
+    "light": "For small machines: no smt or context, short sections, and rare words are not proposed.",
+    "rules": "Spaces, hyphens, pages and marks. No word is exchanged for another.",
+    "lexicon": "As rules, with the lexicon search (fallback), out of context.",
+    "smt": "As rules, with character-level translation, out of context.",
+    "intersect": "A baseline: as rules, and believes --masked-lm among a word's nearest neighbours.",
+    "seq2seq": "A baseline: believes --seq2seq.",
+    "symspell": "A baseline: the nearest word for each unknown one. It does much harm.",
+    "llm": "A baseline: believes the chat model.",
 }
 # The baselines that are one neural model, and the option that names it.
 _NEURAL_PRESETS = {"intersect": "masked_lm", "seq2seq": "seq2seq"}

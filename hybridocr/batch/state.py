@@ -102,7 +102,8 @@ def _encode(outcome: Outcome) -> str:
 
 def _decode(stored: str) -> Outcome:
     def edits(rows: list[list[Any]]) -> tuple[Edit, ...]:
-        return tuple(Edit(*row[:-1], tuple(row[-1])) for row in rows)  # type: ignore[call-arg]
+        """Older rows have no sources."""
+        return tuple(Edit(*row[:6], *map(tuple, row[6:])) for row in rows)  # type: ignore[arg-type]
 
     outcome = json.loads(stored)
     results = outcome["results"] and [

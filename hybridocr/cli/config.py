@@ -11,6 +11,19 @@ from hybridocr.formats.encoding import read_text
 
 # What to do with existing files is decided for each run.
 _NOT_SETTINGS = ("config", "force", "resume")
+# So that `explain` can read the file that `correct` did.
+_ONLY_FOR_A_RUN = (
+    "output",
+    "edits",
+    "report",
+    "images",
+    "diff",
+    "keep-original",
+    "jobs",
+    "verify",
+    "min-gain",
+    "scheduler",
+)
 
 
 def read_config(context: click.Context, _: click.Parameter, path: Path | None) -> Path | None:
@@ -31,6 +44,8 @@ def read_config(context: click.Context, _: click.Parameter, path: Path | None) -
     }
     context.default_map = {}
     for key, value in table.items():
+        if context.command.name == "explain" and key.replace("_", "-") in _ONLY_FOR_A_RUN:
+            continue
         if not (option := options.get(key.replace("_", "-"))):
             close = difflib.get_close_matches(key, options, 1)
             remedy = f"Did you mean {close[0]!r}?" if close else f"The settings are: {', '.join(options)}."

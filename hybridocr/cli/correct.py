@@ -13,6 +13,7 @@ from hybridocr.cli.cascade_options import cascade_options
 from hybridocr.cli.config import read_config
 from hybridocr.cli.interruption import interruptible
 from hybridocr.errors import HybridOCRError
+from hybridocr.options import PRESET_HELP, STAGE_HELP
 from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -35,6 +36,9 @@ class _SectionedCommand(click.Command):
         for title, records in sections.items():
             with formatter.section(title):
                 formatter.write_dl(records)
+        for title, texts in ("Stages, for --skip", STAGE_HELP), ("Presets", PRESET_HELP):
+            with formatter.section(title):
+                formatter.write_dl(list(texts.items()))
 
 
 @click.command(cls=_SectionedCommand, short_help="Correct text, a PDF, ALTO, METS, PAGE, hOCR, TEI or a data set.")

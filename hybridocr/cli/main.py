@@ -11,7 +11,10 @@ from hybridocr.cli.interruption import interruptible
 from hybridocr.errors import HybridOCRError
 from hybridocr.version import VERSION
 
-COMMANDS = ("correct", "apply", "evaluate", "quality", "train", "synth", "align", "tune", "reocr", "extract", "prepare")
+COMMANDS = (
+    "correct", "explain", "apply", "evaluate", "quality", "train", "synth", "align", "tune", "reocr", "extract",
+    "prepare",
+)  # fmt: skip
 _OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
 
 

@@ -28,7 +28,8 @@ def command(lang: tuple[str, ...], model: Path | None, light: bool) -> None:
     for code, each in models.items():
         for preset in ("default", "light") if light else ("default",):
             Corrector(code, model, preset=preset)._prepare()
-        each.unpack()
+        for word_model in each.word_models:  # also those that no text has asked for yet
+            word_model.prepare()
         notify(f"Ready: {code}")
     known_languages()  # the tables that detection needs
     notify(f"The cache is {cache_folder()}.")

@@ -1,7 +1,8 @@
 """The edit log: JSON Lines in UTF-8, one edit a line. Each line stands alone, so a log can be filtered or joined.
 
     {"file": "a.txt", "document": 0, "line": 1, "start": 3, "end": 12, "before": "rninister", "after": "minister",
-     "stage": "smt", "confidence": 0.99, "alternatives": [], "digest": "9f2c...", "version": 1}
+     "stage": "smt", "sources": ["lexicon-search", "smt"], "confidence": 0.99, "alternatives": [],
+     "digest": "9f2c...", "version": 1}
 
 file        the input's name; for a folder, its path inside the folder, with forward slashes
 document    which of the file's documents, from 0: a record of a data set, or a file group of a METS package
@@ -32,9 +33,9 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("version", "document", "start", "end"), (int,)),
     **dict.fromkeys(("file", "digest", "before", "after", "stage"), (str,)),
     "confidence": (int, float),
-    "alternatives": (list,),
+    **dict.fromkeys(("alternatives", "sources"), (list,)),
 }
-_DEFAULTS: dict[str, Any] = {"document": 0, "stage": "manual", "confidence": 1.0, "alternatives": []}
+_DEFAULTS: dict[str, Any] = {"document": 0, "stage": "manual", "confidence": 1.0, "alternatives": [], "sources": []}
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +64,7 @@ def log_records(file: str, text: str, edits: Iterable[Edit], document: int = 0) 
             "before": edit.before,
             "after": edit.after,
             "stage": edit.stage,
+            "sources": list(edit.sources),
             "confidence": round(edit.confidence, 4),
             "alternatives": list(edit.alternatives),
             "digest": digest,
@@ -109,8 +111,9 @@ def _parse_entry(line: str, place: str) -> Entry:
             raise refuse(f'"{key}" is missing or of the wrong type')
     if min(fields["start"], fields["document"]) < 0 or fields["end"] - fields["start"] != len(fields["before"]):
         raise refuse('the offsets do not fit "before"')
-    if not 0 <= fields["confidence"] <= 1 or not all(isinstance(other, str) for other in fields["alternatives"]):
-        raise refuse('"confidence" must lie between 0 and 1, and "alternatives" must be texts')
+    texts = fields["alternatives"] + fields["sources"]
+    if not 0 <= fields["confidence"] <= 1 or not all(isinstance(text, str) for text in texts):
+        raise refuse('"confidence" must lie between 0 and 1, and "alternatives" and "sources" must be texts')
     if re.search("[\ud800-\udfff]", fields["after"]):
         raise refuse('"after" holds half a character')
     edit = Edit(
@@ -121,6 +124,7 @@ def _parse_entry(line: str, place: str) -> Entry:
         fields["stage"],
         fields["confidence"],
         tuple(fields["alternatives"]),
+        tuple(fields["sources"]),
     )
     return Entry(fields["file"], fields["document"], fields["digest"], edit)
 

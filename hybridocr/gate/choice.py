@@ -2,27 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 
+from hybridocr.gate.settings import DECIDE, Caution
 from hybridocr.gate.verdicts import Verdict
 from hybridocr.text.document import Edit
 from hybridocr.text.units import ATTACHED, SPACE, Units
 
-# For each caution: the least chance that an edit is right, and how many times likelier that must be than harm.
-_THRESHOLDS = {"low": (0.1, 0.8), "normal": (0.2, 2.0), "high": (0.7, 6.0), "highest": (0.9, 20.0)}
-_WORTH_A_LOOK = 0.12
+
+def is_acceptable(verdict: Verdict, caution: Caution) -> bool:
+    return verdict.right >= caution.least_right and verdict.right >= caution.times_harm * verdict.harm
+
+
+def caution_of(name: str) -> Caution:
+    return getattr(DECIDE, name)
 
 
 def chosen(units: Units, verdicts: Sequence[Verdict], caution: str) -> list[Verdict]:
     """The surest acceptable candidates that do not overlap."""
-    least, odds = _THRESHOLDS[caution]
-    acceptable = (verdict for verdict in verdicts if verdict.right >= max(least, odds * verdict.harm))
-    return list(_apart(acceptable, bytearray(len(units))))
+    wanted = caution_of(caution)
+    return list(_apart([verdict for verdict in verdicts if is_acceptable(verdict, wanted)], bytearray(len(units))))
 
 
 def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[list[Edit], list[Edit]]:
     """The chosen candidates as edits, and the suspicious words that stay."""
     rivals = defaultdict(list)
-    for verdict in sorted(verdicts, key=lambda verdict: -verdict.right):
+    for verdict in sorted(verdicts, key=attrgetter("right"), reverse=True):
         rivals[verdict.candidate.first, verdict.candidate.last].append(verdict.candidate.text)
     taken = bytearray(len(units))
     edits, doubts, deletions = [], [], []
@@ -30,26 +35,27 @@ def decide(units: Units, verdicts: Sequence[Verdict], caution: str) -> tuple[lis
         found = verdict.candidate
         if found.text:
             others = tuple(text for text in rivals[found.first, found.last] if text != found.text)
-            edits.append(units.edit(found.first, found.last, found.text, found.stage, verdict.right, others))
+            edits.append(units.edit(found.first, found.last, found.text, found.sources, verdict.right, others))
         else:
             deletions.append(verdict)
     for run in _runs(units, deletions):
         first, last = run[0].candidate.first, run[-1].candidate.last
+        sources = list(dict.fromkeys(source for each in run for source in each.candidate.sources))
         others = tuple(filter(None, rivals[first, last]))
-        edits.append(units.edit(first, last, "", run[0].candidate.stage, min(each.right for each in run), others))
-    suspicious = (v for v in verdicts if (v.right > _WORTH_A_LOOK or v.harm < 0.5) and units.is_word[v.candidate.first])
-    for verdict in _apart(suspicious, taken):
+        edits.append(units.edit(first, last, "", sources, min(each.right for each in run), others))
+    suspicious = (v for v in verdicts if v.right > DECIDE.doubt_right or v.harm < DECIDE.doubt_harm)
+    for verdict in _apart((v for v in suspicious if units.is_word[v.candidate.first]), taken):
         found = verdict.candidate
         others = tuple(rivals[found.first, found.last])
-        doubts.append(units.edit(found.first, found.last, found.read, found.stage, verdict.right, others))
+        doubts.append(units.edit(found.first, found.last, found.read, found.sources, verdict.right, others))
     return edits, doubts
 
 
 def _apart(verdicts: Iterable[Verdict], taken: bytearray) -> Iterator[Verdict]:
     """The surest first, and none on a unit that is taken."""
-    for verdict in sorted(verdicts, key=lambda verdict: -verdict.right):
+    for verdict in sorted(verdicts, key=attrgetter("right"), reverse=True):
         first, last = verdict.candidate.first, verdict.candidate.last
-        if not any(taken[first:last]):
+        if taken.find(1, first, last) < 0:
             taken[first:last] = b"\1" * (last - first)
             yield verdict
 

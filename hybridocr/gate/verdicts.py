@@ -1,54 +1,59 @@
 """Each candidate's chance to be right, and to do harm."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from hybridocr.gate.survey import SURVEYED, surveyed
+from hybridocr.gate.features.table import ALL_FEATURES, FEATURES, feature_table, with_repairs
 from hybridocr.gate.witnesses import WITNESSED, witnessed
 from hybridocr.model.folder import Model, with_current_gate, witness_gates
-from hybridocr.model.lexicon.lexicon import TITLE
-from hybridocr.text.candidates import Candidate
-from hybridocr.weigh.evidence import Evidence
-from hybridocr.weigh.features import FEATURES, shortlist
+from hybridocr.model.lexicon.word import TITLE
+from hybridocr.propose.reading import Reading
+from hybridocr.text.candidates import Candidate, Source
 
 _OWN_SAY = 1.0
 
 
-@dataclass(slots=True)
-class Verdict:
+class Verdict(NamedTuple):
     candidate: Candidate
     right: float  # the chance that it is what was printed
     harm: float  # the chance that it makes the text worse
 
 
-def judge(evidence: Evidence) -> list[Verdict]:
-    candidates, rows = shortlist(evidence)
-    if not evidence.model.is_trained:
+def judge(reading: Reading) -> list[Verdict]:
+    (table, rows), model = feature_table(reading), reading.request.text.model
+    candidates = table.rows()
+    if not model.is_trained:
         right = _judge_without_model(rows)
         return list(map(Verdict, candidates, right.tolist(), (1 - right).tolist()))
-    rows, *odds = log_odds(evidence.model, rows)
-    if evidence.testimonies and candidates:
-        rows, backers = witnessed(evidence, candidates, rows, *odds)
+    rows, *odds = log_odds(model, rows)
+    if reading.request.others and candidates:
+        rows, backers = witnessed(reading.request, table, rows, *odds)
         is_heard = rows[:, WITNESSED.index("sources")] > 0
         odds = [
             np.where(is_heard, trees.log_odds(rows, WITNESSED), own)
             for trees, own in zip(witness_gates(), odds, strict=True)
         ]
-        for candidate, backer in zip(candidates, backers, strict=True):
-            candidate.stage = backer or candidate.stage
+        candidates = list(map(_backed, candidates, backers))
     return list(map(Verdict, candidates, *((1 / (1 + np.exp(-each))).tolist() for each in odds)))
 
 
 def log_odds(model: Model, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The rows with their survey, and the gate's log odds of being right and of doing harm."""
+    """The rows of ALL_FEATURES, and the gate's log odds of being right and of doing harm."""
     current = with_current_gate(model)
-    rows = surveyed(rows, current.scout.log_odds(rows, FEATURES))
-    right, harm = (trees.log_odds(rows, SURVEYED) for trees in current.gates)
+    rows = with_repairs(rows, current.first_trees.log_odds(rows, FEATURES))
+    right, harm = (trees.log_odds(rows, ALL_FEATURES) for trees in current.gates)
     if current is not model:  # Its own trees know its collection, but never learned that a lost mark is harm.
-        own_right, own_harm = (trees.log_odds(rows, SURVEYED) for trees in model.gates)
+        own_right, own_harm = (trees.log_odds(rows, ALL_FEATURES) for trees in model.gates)
         right, harm = (right + own_right) / 2, np.maximum((harm + own_harm) / 2, harm - _OWN_SAY)
     return rows, right, harm
+
+
+def _backed(candidate: Candidate, backer: str | None) -> Candidate:
+    """The best of the other readings that have it is its first source."""
+    if backer is None:
+        return candidate
+    return candidate._replace(sources=tuple(dict.fromkeys([Source(backer, backer), *candidate.sources])))
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:

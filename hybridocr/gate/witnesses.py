@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybridocr.gate.survey import SURVEYED
-from hybridocr.text.candidates import Candidate
-from hybridocr.text.second_reading import Testimony
+from hybridocr.gate.features.change import MARK_IN_WORD
+from hybridocr.gate.features.table import ALL_FEATURES
+from hybridocr.propose.request import Request
+from hybridocr.text.candidates import Candidate, Candidates
+from hybridocr.text.second_reading import AlignedReading
 from hybridocr.text.tokens import lookup_form
-from hybridocr.weigh.changes import MARK_IN_WORD
-from hybridocr.weigh.evidence import Evidence
 
 _RECORD = (
     "finds", "overlooks", "sure_repairs", "plausible", "implausible", "change_rate", "rewrites", "spoils",
@@ -22,8 +22,9 @@ _RECORD = (
 )  # fmt: skip
 _HERE = ("kind_rate", "kind_plausible", "nearby_rewrites", "nearby_unread", "habit")
 WITNESSED = (
-    *SURVEYED, "right_alone", "harm_alone", "sources", "backers", "loose_backers", "keepers", "dissenters", "attested",
-    *(f"backer_{name}" for name in (*_RECORD, *_HERE)), *(f"doubter_{name}" for name in _RECORD), "doubter_dissents",
+    *ALL_FEATURES, "right_alone", "harm_alone", "sources", "backers", "loose_backers", "keepers", "dissenters",
+    "attested", *(f"backer_{name}" for name in (*_RECORD, *_HERE)),
+    *(f"doubter_{name}" for name in _RECORD), "doubter_dissents",
 )  # fmt: skip
 # What a source says of a candidate.
 _SILENT, _KEEPS, _DISSENTS, _BACKS_LOOSELY, _BACKS = range(5)
@@ -32,11 +33,12 @@ _ABSENT = -1.0
 
 
 def witnessed(
-    evidence: Evidence, candidates: Sequence[Candidate], rows: np.ndarray, right: np.ndarray, harm: np.ndarray
+    request: Request, table: Candidates, rows: np.ndarray, right: np.ndarray, harm: np.ndarray
 ) -> tuple[np.ndarray, list[str | None]]:
-    """The rows of SURVEYED extended to WITNESSED, given the gate's own log odds. Also each candidate's best backer."""
-    column = dict(zip(SURVEYED, rows.T, strict=True))
-    sources = [_Source(evidence, each, candidates, column, 1 / (1 + np.exp(-right))) for each in evidence.testimonies]
+    """The rows of ALL_FEATURES extended to WITNESSED, given the gate's own log odds. Also each one's best backer."""
+    column = dict(zip(ALL_FEATURES, rows.T, strict=True))
+    candidates = table.rows()
+    sources = [_Source(request, each, candidates, column, 1 / (1 + np.exp(-right))) for each in request.others]
     sources.sort(key=lambda source: source.standing)
     stances = np.array([source.stances for source in sources])
     backer, doubter = (np.full((len(rows), size), _ABSENT) for size in (len(_RECORD + _HERE), len(_RECORD) + 1))
@@ -48,8 +50,7 @@ def witnessed(
         for at in np.flatnonzero(backs).tolist():
             names[at] = source.name
     counts = [(stances == stance).sum(axis=0) for stance in (_BACKS, _BACKS_LOOSELY, _KEEPS, _DISSENTS)]
-    attested = [(each.first, each.last, each.text) in evidence.attested for each in candidates]
-    more = right, harm, sum(counts), *counts, attested, backer, doubter
+    more = right, harm, sum(counts), *counts, table.attested, backer, doubter
     return np.column_stack([rows, *more]).astype(np.float32), names
 
 
@@ -60,19 +61,19 @@ def _letters(text: str) -> str:
 class _Source:
     def __init__(
         self,
-        evidence: Evidence,
-        testimony: Testimony,
+        request: Request,
+        reading: AlignedReading,
         candidates: Sequence[Candidate],
         column: dict[str, np.ndarray],
         right: np.ndarray,
     ) -> None:
-        self.name, self._testimony, self._units = testimony.name, testimony, evidence.units
-        units, lexicon = evidence.units, evidence.scorer.lexicon
-        self._changes = {change.first: change for change in testimony.changes}
+        self.name, self._reading, self._units = reading.name, reading, request.text.units
+        units, lexicon = request.text.units, request.scorer.lexicon
+        self._changes = {change.first: change for change in reading.changes}
         self._changed = changed = np.zeros(len(units), bool)
-        for start, end, _ in testimony.changes:
+        for start, end, _ in reading.changes:
             changed[start:end] = True
-        self._styled = evidence.spelling.styled
+        self._styled = request.text.spelling.styled
         self.stances = stances = np.array(list(map(self._stance, candidates)), int)
 
         first, last, kind = (column[name].astype(int) for name in ("_first", "_last", "kind"))
@@ -81,13 +82,13 @@ class _Source:
         suspect = np.zeros(len(units), bool)
         for at in np.flatnonzero(right > 5 * _IMPLAUSIBLE).tolist():
             suspect[first[at] : last[at]] = True
-        is_word, is_known = np.array(units.is_word), units.where(lexicon.accepts)
-        words, marks = testimony.read & is_word, testimony.read & ~is_word
+        is_word, is_known = units.word_column, units.where(lexicon.accepts)
+        words, marks = reading.read & is_word, reading.read & ~is_word
         sound = words & is_known & ~suspect
-        said = [(units.joined(first, last), text) for first, last, text in testimony.changes]
+        said = [(units.joined(first, last), text) for first, last, text in reading.changes]
         reworded = np.zeros(len(units), bool)
         spoiled = 0
-        for (start, end, _), (read, text) in zip(testimony.changes, said, strict=True):
+        for (start, end, _), (read, text) in zip(reading.changes, said, strict=True):
             if _letters(read) != _letters(text):
                 reworded[start:end] = True
                 spoiled += bool(is_known[start:end].all()) and not all(map(lexicon.accepts, _letters(text).split()))
@@ -106,7 +107,7 @@ class _Source:
             share(reworded, sound, 0.01, 20),
             (spoiled + 0.1) / (words.sum() + 20),
             share(~changed, words & ~is_known, 0.5, 2),
-            (len(said) - reworded[[change.first for change in testimony.changes]].sum() + 0.3) / (marks.sum() + 5),
+            (len(said) - reworded[[change.first for change in reading.changes]].sum() + 0.3) / (marks.sum() + 5),
             share(column["relative_distance"] > _FAR, own, 0.2, 2),
         )
         self.standing = self.record[0] * self.record[3]
@@ -125,14 +126,14 @@ class _Source:
                 others / (words.sum() + 20),
                 (plausible + 0.2) / (others + 1),
                 nearby(reworded & sound),
-                nearby(~testimony.read),
+                nearby(~reading.read),
                 habits,
             ]
         )
 
     def _stance(self, candidate: Candidate) -> int:
         first, last = candidate.first, candidate.last
-        if not self._testimony.read[first:last].all():
+        if not self._reading.read[first:last].all():
             return _SILENT
         if not self._changed[first:last].any():
             return _KEEPS

@@ -1,7 +1,6 @@
 """A model folder: its manifest, and its parts, each loaded when first needed."""
 
 import json
-from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -16,19 +15,21 @@ from hybridocr.model.lexicon.detect import known_languages
 from hybridocr.model.lexicon.index import load_index
 from hybridocr.model.lexicon.language import Language, read_language
 from hybridocr.model.lexicon.lexicon import Lexicon
+from hybridocr.model.lexicon.rewrites import Rewrites, index_rewrites
 from hybridocr.model.lexicon.variants import VARIANTS, Variants, read_variants
 from hybridocr.model.ngram.bigrams import load_bigrams
 from hybridocr.model.ngram.characters import CharacterModel
-from hybridocr.model.ngram.words import WordFiles, WordModel
+from hybridocr.model.ngram.words import WordModel
 from hybridocr.model.smt.channel import Channel, Confusions, estimate_channel
 from hybridocr.model.smt.decoder import Decoder, load_decoder
-from hybridocr.model.smt.lookalikes import lookalikes
-from hybridocr.model.smt.misreads import LONGEST_WORD, Misreads
+from hybridocr.model.smt.lookalikes import LOOKALIKES, lookalikes
+from hybridocr.model.smt.misreads import LONGEST_WORD, Misreads, estimate_misreads
 from hybridocr.model.trees import Trees, load_trees
 from hybridocr.runtime.builtin_files import BUILT_IN
-from hybridocr.runtime.cache import digest
+from hybridocr.runtime.cache import Arrays, cached_arrays, cached_json, digest
 from hybridocr.runtime.memory import reloadable
 from hybridocr.runtime.packed import read_packed, reading
+from hybridocr.text.tokens import code_points, from_code_points
 
 FORMAT_VERSION = 4
 PARTS = ("lexicons", "lm", "moses-configs")
@@ -70,10 +71,10 @@ class ModelPaths:
 LANGUAGE_FILE, MANIFEST, CONFUSIONS, MOSES_INI = "language.toml", "manifest.json", "confusions.tsv.gz", "moses.ini"
 MISREAD_WORDS = "misread-words.tsv.gz"
 GATES = ("gate-right.txt.gz", "gate-harm.txt.gz")
-SCOUT = "gate-scout.txt.gz"
+FIRST_TREES = "gate-scout.txt.gz"
 # These weigh second readings, for every model and language.
 WITNESS_GATES = ("witness-right.txt.gz", "witness-harm.txt.gz")
-_SEEN_MISREAD = 3
+_INDEXING_CONFUSIONS = "indexing the confusions"
 
 
 class Model:
@@ -109,7 +110,7 @@ class Model:
 
     @cached_property
     def confusions(self) -> Confusions:
-        return Confusions.read((self.paths if self.is_trained else ModelPaths(BUILT_IN, _LENDER)).config(CONFUSIONS))
+        return Confusions.read(self._confusions_file)
 
     @cached_property
     def misread_words(self) -> Confusions:
@@ -119,11 +120,46 @@ class Model:
 
     @cached_property
     def misreads(self) -> Misreads:
-        return Misreads(self.misread_words, self.confusions.noise())
+        def index() -> Misreads:
+            return estimate_misreads(self.misread_words, self.confusions.noise(), self.channel)
+
+        file = self.paths.config(MISREAD_WORDS)
+        with reading(file):
+            key = digest([file] * (self.is_trained and file.exists()), self._confusions_key)
+        return Misreads(*cached_json(f"misreads-{key}", index, _INDEXING_CONFUSIONS))
 
     @cached_property
     def channel(self) -> Channel:
-        return estimate_channel(self.confusions).cheaper(lookalikes())
+        arrays = self._channel_arrays
+        return Channel(arrays["single"], arrays["rules"], arrays["cheapest"])
+
+    @cached_property
+    def misread_characters(self) -> frozenset[str]:
+        """Those that an engine has written where they were not printed."""
+        return frozenset(from_code_points(self._channel_arrays["made_up"]))
+
+    @cached_property
+    def _channel_arrays(self) -> Arrays:
+        def index() -> Arrays:
+            channel = estimate_channel(self.confusions).cheaper(lookalikes())
+            made_up = code_points(self.confusions.made_up_characters())
+            return {
+                "single": channel.tables[0],
+                "rules": channel.tables[1],
+                "cheapest": channel.cheapest,
+                "made_up": made_up,
+            }
+
+        return cached_arrays(f"channel-{self._confusions_key}", index, _INDEXING_CONFUSIONS)
+
+    @cached_property
+    def _confusions_key(self) -> str:
+        with reading(self._confusions_file):
+            return digest([self._confusions_file, LOOKALIKES])
+
+    @property
+    def _confusions_file(self) -> Path:
+        return (self.paths if self.is_trained else ModelPaths(BUILT_IN, _LENDER)).config(CONFUSIONS)
 
     @cached_property
     def decoder(self) -> Decoder:
@@ -134,21 +170,12 @@ class Model:
         return self.decoder.characters
 
     @cached_property
-    def _word_files(self) -> list[WordFiles]:
-        return [WordFiles(self.paths.lm(name)) for name in self.manifest.word_models]
-
-    @cached_property
     def word_models(self) -> list[WordModel]:
-        return list(map(WordModel, self._word_files))
-
-    def unpack(self) -> None:
-        """Puts every word model in the cache, also those that no text has asked for yet."""
-        for files in self._word_files:
-            files.unpacked()
+        return [WordModel(self.paths.lm(name)) for name in self.manifest.word_models]
 
     @cached_property
     def bigrams(self) -> np.ndarray:
-        return load_bigrams(self._word_files)
+        return load_bigrams(self.word_models)
 
     @cached_property
     def cloze(self) -> Cloze | None:
@@ -160,21 +187,16 @@ class Model:
         return [load_trees(self.paths.config(name)) for name in GATES]
 
     @cached_property
-    def scout(self) -> Trees:
-        return load_trees(self.paths.config(SCOUT))
+    def first_trees(self) -> Trees:
+        return load_trees(self.paths.config(FIRST_TREES))
 
     @cached_property
     def variants(self) -> Variants:
         return read_variants(self.paths.lexicon(VARIANTS))
 
     @cached_property
-    def misread_characters(self) -> frozenset[str]:
-        """Those that an engine has written where they were not printed."""
-        counts: defaultdict[str, float] = defaultdict(float)
-        for (printed, read), count in self.confusions.misread.items():
-            for character in set(read) - set(printed):
-                counts[character] += count
-        return frozenset(character for character, count in counts.items() if count >= _SEEN_MISREAD)
+    def rewrites(self) -> Rewrites:
+        return index_rewrites(self.variants)
 
     @cached_property
     def fingerprint(self) -> str:

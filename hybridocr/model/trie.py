@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybridocr.runtime.cache import Arrays
-from hybridocr.runtime.compiled import allocating
+from hybridocr.runtime.compiled import inlined, int64, kernel, unsigned
+from hybridocr.text.tokens import packed
 
 NEVER = 1e4
 
@@ -19,25 +20,40 @@ def build_trie_of_text(words: str, costs: np.ndarray) -> Arrays:
     """For words with zeros between them, which take a fifth of the memory of a list."""
     codes = np.frombuffer((words + "\0").encode("utf-16-le"), np.uint16)
     starts = np.concatenate([[0], np.flatnonzero(codes == 0) + 1])[: len(costs)]
-    labels, first, rows, ends, ahead = _build(codes, starts, costs.astype(np.float32))
-    return {"labels": labels, "first": first, "rows": rows, "ends": ends, "ahead": ahead}
+    # There are no more nodes than characters, and pages that stay untouched take no memory.
+    kinds = {"labels": np.uint16, "first": np.int32, "rows": np.int32, "ends": np.float32, "ahead": np.float32}
+    tables = {name: np.zeros(len(codes) + 2, kind) for name, kind in kinds.items()}
+    size = fill_trie(
+        codes, starts, costs.astype(np.float32), *tables.values(), *np.zeros((3, len(codes) + 2), np.int32)
+    )
+    return {name: table[: size + (name == "first")] for name, table in tables.items()}
 
 
 class Trie:
     def __init__(self, arrays: Arrays) -> None:
         self.tables = arrays["labels"], arrays["first"], arrays["ends"], arrays["ahead"]
+        self.paths = arrays["labels"], arrays["first"], arrays["rows"]
         self._find = arrays["labels"].tobytes().decode("utf-16-le").find
         self._first = arrays["first"].data
         self._rows = arrays["rows"].data
 
-    def row(self, word: str) -> int:
-        """The word's index in the list that the trie was built from, or -1."""
+    def node(self, text: str) -> int:
+        """Where the words that begin so part, or -1."""
         find, first, node = self._find, self._first, 0
-        for character in word:
+        for character in text:
             node = find(character, first[node], first[node + 1])
             if node < 0:
-                return -1
-        return self._rows[node]
+                break
+        return node
+
+    def row(self, word: str) -> int:
+        """The word's index in the list that the trie was built from, or -1."""
+        return self._rows[node] if (node := self.node(word)) >= 0 else -1
+
+    def rows(self, words: Sequence[str]) -> np.ndarray:
+        found = np.empty(len(words), np.int64)
+        find_rows(*self.paths, *packed(words), found)
+        return found
 
     def prefixes(self, text: str) -> list[tuple[int, int]]:
         """Length and row of each word that begins the text."""
@@ -57,24 +73,49 @@ def fits_trie(word: str) -> bool:
     return 0 < len(word) <= 48 and (word.isascii() or max(word) < "\ud800") and "\0" not in word
 
 
-@allocating
-def _build(codes: np.ndarray, starts: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, ...]:
-    size, count = 1, len(starts)
-    for word in range(count):
-        shared = 0
-        while (
-            word and codes[starts[word] + shared] and codes[starts[word] + shared] == codes[starts[word - 1] + shared]
-        ):
-            shared += 1
-        while codes[starts[word] + shared]:
-            shared += 1
-            size += 1
-    labels, depths = np.zeros(size, np.uint16), np.zeros(size, np.int32)
-    first, rows = np.zeros(size + 1, np.int32), np.zeros(size, np.int32)
-    low, high = np.zeros(size, np.int32), np.zeros(size, np.int32)
-    ends, ahead = np.zeros(size, np.float32), np.zeros(size, np.float32)
-    high[0], made = count, 1
-    for node in range(size):
+@inlined
+def child_of(labels: np.ndarray, first: np.ndarray, node: int, label: int) -> int:
+    """Or -1."""
+    for child in range(first[unsigned(node)], first[unsigned(node + 1)]):
+        if labels[unsigned(child)] == label:
+            return int64(child)
+    return int64(-1)
+
+
+@inlined
+def walk(labels: np.ndarray, first: np.ndarray, node: int, codes: np.ndarray, start: int, end: int) -> int:
+    """Where some of the codes lead from a node. From -1, or off the trie, that is -1."""
+    while start < end and node >= 0:
+        node, start = child_of(labels, first, node, int64(codes[start])), start + 1
+    return node
+
+
+@kernel
+def find_rows(
+    labels: np.ndarray, first: np.ndarray, rows: np.ndarray, codes: np.ndarray, starts: np.ndarray, found: np.ndarray
+) -> None:
+    for word in range(len(found)):
+        node = walk(labels, first, int64(0), codes, starts[word], starts[word + 1])
+        found[word] = rows[node] if node >= 0 else -1
+
+
+@kernel
+def fill_trie(
+    codes: np.ndarray,
+    starts: np.ndarray,
+    costs: np.ndarray,
+    labels: np.ndarray,
+    first: np.ndarray,
+    rows: np.ndarray,
+    ends: np.ndarray,
+    ahead: np.ndarray,
+    depths: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+) -> int:
+    """Returns the number of nodes. The words below a node are those from `low` up to `high`."""
+    high[0], made, node = len(starts), 1, 0
+    while node < made:
         first[node], rows[node], ends[node] = made, -1, NEVER
         for word in range(low[node], high[node]):
             label = codes[starts[word] + depths[node]]
@@ -91,5 +132,6 @@ def _build(codes: np.ndarray, starts: np.ndarray, costs: np.ndarray) -> tuple[np
                 labels[child], labels[later] = labels[later], labels[child]
                 ahead[child], ahead[later] = ahead[later], ahead[child]
                 low[child], low[later], high[child], high[later] = low[later], low[child], high[later], high[child]
-    first[size] = size
-    return labels, first, rows, ends, ahead
+        node += 1
+    first[made] = made
+    return made

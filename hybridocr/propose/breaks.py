@@ -17,9 +17,9 @@ def find_breaks(units: Units, odd: np.ndarray, *, across_lines: bool) -> Iterato
     """
     texts, gaps, is_word = units.texts, units.gaps, units.is_word
     lettered = units.where(lambda text: text[-1].isalpha())
-    after = np.array(gaps[1:])
+    after = units.gap_column[1:]
     # In text that has lost its lines, a mark and a space may be what is left of a break.
-    is_hyphen = np.append(units.where(lambda text: text == "-")[1:], False)
+    is_hyphen = np.append(units.among({"-"})[1:], False)
     ends_line = np.append(after[1:] == LINE, False)
     suspect = (after == LINE) | ((after == ATTACHED) & (odd | np.roll(odd, -2) | is_hyphen | ends_line))
     for head in np.flatnonzero(lettered & suspect).tolist():

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Generic, TypeVar
 
+from hybridocr.propose.request import Request
 from hybridocr.propose.windows import Judged, Windows
 from hybridocr.text.candidates import is_searchable
-from hybridocr.weigh.evidence import Evidence
 
 # Beyond these chances, a model's time is not well spent.
 _HOPELESS, _SURE = 0.01, 0.93
@@ -20,8 +20,8 @@ Verdict = TypeVar("Verdict", bound=Judged)
 
 
 class Doubts(Generic[Verdict]):
-    def __init__(self, evidence: Evidence, verdicts: Sequence[Verdict]) -> None:
-        self.evidence, self.units = evidence, evidence.units
+    def __init__(self, request: Request, verdicts: Sequence[Verdict]) -> None:
+        self.text, self.units = request.text, request.text.units
         self.windows = Windows(self.units, verdicts)
         self._settled = {at for verdict in verdicts if verdict.right >= _SURE for at in span(verdict)}
         self._askable = sorted(filter(self._is_askable, verdicts), key=lambda verdict: -verdict.right)
@@ -39,7 +39,7 @@ class Doubts(Generic[Verdict]):
 
     @cached_property
     def unknown(self) -> list[int]:
-        units, scorer = self.units, self.evidence.scorer
+        units, scorer = self.units, self.text.scorer
         unknown = {text for text in units.counts if not (scorer.knows(text) or scorer.lexicon.accepts(text))}
         return [at for at, text in enumerate(units.texts) if text in unknown and self._is_open_word(at)]
 
@@ -72,14 +72,14 @@ class Doubts(Generic[Verdict]):
     def _is_open_word(self, at: int) -> bool:
         units = self.units
         is_open = units.is_word[at] and not units.frozen[at] and at not in self._settled
-        return is_open and is_searchable(units.texts[at], garbled=self.evidence.is_garbled)
+        return is_open and is_searchable(units.texts[at], garbled=self.text.is_garbled)
 
     def _is_askable(self, verdict: Verdict) -> bool:
         """A model of today's language would always favour today's spelling, word division and punctuation."""
-        read, text, evidence = verdict.candidate.read, verdict.candidate.text, self.evidence
-        respells = text and " " not in read + text and evidence.spelling.respells(read, text)
+        read, text = verdict.candidate.read, verdict.candidate.text
+        respells = text and " " not in read + text and self.text.spelling.respells(read, text)
         divides = read.translate(_UNDIVIDED) == text.translate(_UNDIVIDED)
-        if respells or (divides and all(map(evidence.scorer.lexicon.accepts, read.split()))):
+        if respells or (divides and all(map(self.text.model.lexicon.accepts, read.split()))):
             return False
         return any(map(str.isalnum, read + text))
 

@@ -1,43 +1,43 @@
-"""Words of the lexicon that the channel could have turned into what was read."""
+"""Words of the lexicon that the channel could have turned into what was read. This finds most repairs."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from hybridocr.model.search.readings import Found
 from hybridocr.model.search.tables import Effort
-from hybridocr.model.smt.channel import Channel
-from hybridocr.propose.inquiry import Inquiry
-from hybridocr.text.candidates import Candidate
+from hybridocr.propose.request import Proposal, Request, search
+from hybridocr.propose.settings import PROPOSE
+from hybridocr.text.candidates import Source
 
-_QUICK, _THOROUGH = Effort(8, 7.0, 2, 3.0), Effort(128, 13.0, 6, 3.5)
-# A few sentences take no time to search.
-_FEW_UNITS, _WIDE = 100, Effort(256, 16.0, 6, 3.5)
-_MORE_SLACK, _LESS_IF_QUIET, _QUIET = 1.5, 1.0, 1.5
-_BEHIND = 0.55
-_COMMON = 1e-5
+WORDS, SPLITS_AND_JOINS = Source("lexicon-search", "fallback"), Source("splits-and-joins", "spaces")
 
 
-def propose(inquiry: Inquiry) -> Iterator[Candidate]:
-    if inquiry.options.runs("fallback"):
-        yield from search_lexicon(inquiry, inquiry.channel)
+def propose(request: Request) -> Iterator[Proposal]:
+    """One search finds both. Without its stage, it may only move spaces."""
+    channel = request.channel if request.text.options.runs("fallback") else request.channel.spacing_only
+    units, words, spaced = request.text.units, list[Found](), list[Found]()
+    for guess in search(request, *slack_and_effort(request), channel=channel):
+        first, last, text = guess[:3]
+        (spaced if " " in text or any(units.gaps[first + 1 : last]) else words).append(guess)
+    yield from (Proposal(WORDS, words), Proposal(SPLITS_AND_JOINS, spaced))
 
 
-def search_lexicon(inquiry: Inquiry, channel: Channel) -> Iterator[Candidate]:
-    """Quickly at first; once the document is known, deeper and under its own confusions."""
-    units, slack = inquiry.units, inquiry.slack
-    if inquiry.is_first:
-        # Common words tell little of a document's misreads, so they can wait for the second reading.
-        waiting = _among_common_words(inquiry) if inquiry.options.runs("profile") else False
-        return inquiry.search(channel, np.where(waiting, -np.inf, slack), _QUICK)
-    # Where there is a better reading already, that is the one to rival.
-    behind = np.array(inquiry.evidence.lattice.original_margins)
-    surcharges = inquiry.surcharges
-    slack = slack + _MORE_SLACK * (~inquiry.listed | (surcharges < 0)) - _BEHIND * behind
-    slack -= _LESS_IF_QUIET * (inquiry.listed & (surcharges > _QUIET))
-    return inquiry.search(channel, slack, _THOROUGH if len(units) > _FEW_UNITS else _WIDE)
+def slack_and_effort(request: Request) -> tuple[np.ndarray, Effort]:
+    """Quickly at first; once the document is known, deeper."""
+    slack, listed = request.triage.slack, request.triage.listed
+    if not request.profile:
+        waits = _among_common_words(request) if request.text.options.runs("profile") else False
+        return np.where(waits, -np.inf, slack), PROPOSE.first_search
+    penalties = request.penalties
+    slack = (
+        slack + PROPOSE.more_slack * (~listed | (penalties < 0)) - PROPOSE.lead_share * request.profile.original_margins
+    )
+    slack -= PROPOSE.less_slack * (listed & (penalties > PROPOSE.quiet_penalty))
+    return slack, PROPOSE.second_search if len(slack) > PROPOSE.few_units else PROPOSE.wide_search
 
 
-def _among_common_words(inquiry: Inquiry) -> np.ndarray:
-    common = inquiry.listed & inquiry.units.where(lambda text: inquiry.word(text).typical > _COMMON)
-    calm = common | ~np.array(inquiry.units.is_word, bool)
-    return common & np.roll(calm, 1) & np.roll(calm, -1) & (inquiry.misplaced == 0)
+def _among_common_words(request: Request) -> np.ndarray:
+    common = request.triage.listed & (request.text.words["typical"] > PROPOSE.common_word)
+    calm = common | ~request.text.units.word_column
+    return common & np.roll(calm, 1) & np.roll(calm, -1) & (request.triage.misplaced == 0)

@@ -1,7 +1,7 @@
 """More candidates for the words in doubt, from a deeper search than pays without a reranker."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -9,31 +9,32 @@ import numpy as np
 
 from hybridocr.model.search.tables import Effort
 from hybridocr.propose.doubts import Doubts
-from hybridocr.propose.inquiry import Inquiry
-from hybridocr.text.candidates import Candidate
+from hybridocr.propose.reading import Reading, reading_of
+from hybridocr.propose.request import Proposal, search
+from hybridocr.text.candidates import Source
 
+SOURCE = Source("reranker", "reranker")
 _SLACK, _EFFORT = 10.0, Effort(160, 14.0, 30, 14.0)
 _MOST = 8
 # A word is searched for if its chance to be right is below this.
 _LIKELY_WRONG = 0.6
 
 
-def add_long_shots(inquiry: Inquiry, doubts: Doubts[Any]) -> None:
+def with_long_shots(reading: Reading, doubts: Doubts[Any]) -> Reading:
     """Weighs them with the rest, and has the gate look at the best of each word, however far behind they are."""
-    evidence = inquiry.evidence
+    request, known = reading.request, set(reading.candidates.keys())
     places = {at for at in doubts.words if min((v.harm for v in doubts.covering[at]), default=0) <= _LIKELY_WRONG}
-
-    def propose(inquiry: Inquiry) -> Iterator[Candidate]:
-        slack = np.full(len(inquiry.units), -np.inf)
-        slack[list(places)] = _SLACK
-        for candidate in inquiry.search(inquiry.channel, slack, _EFFORT, surcharges=np.zeros(len(slack))):
-            candidate.stage = "reranker"
-            yield candidate
-
-    evidence.weigh(inquiry.ask([propose]))
+    slack = np.full(len(doubts.units), -np.inf)
+    slack[list(places)] = _SLACK
+    found = [
+        guess for guess in search(request, slack, _EFFORT, penalties=np.zeros(len(slack))) if guess[:3] not in known
+    ]
+    reading = reading_of(request, [Proposal(SOURCE, found)], reading.candidates)
     # Of the ways to capitalise a word, the likeliest will do.
-    starting: dict[int, dict[tuple[int, str], Candidate]] = defaultdict(dict)
-    for candidate in sorted(evidence.candidates, key=lambda each: (each.margin, each.cost)):
-        starting[candidate.first].setdefault((candidate.last, candidate.text.lower()), candidate)
-    best = (candidate for at in places for candidate in islice(starting[at].values(), _MOST))
-    evidence.attested.update((candidate.first, candidate.last, candidate.text) for candidate in best)
+    keys, attested = reading.candidates.keys(), reading.candidates.attested.copy()
+    starting: dict[int, dict[tuple[int, str], int]] = defaultdict(dict)
+    for row in np.lexsort((reading.candidates.cost, reading.lattice.margins)).tolist():
+        first, last, text = keys[row]
+        starting[first].setdefault((last, text.lower()), row)
+    attested[[row for at in places for row in islice(starting[at].values(), _MOST)]] = True
+    return replace(reading, candidates=replace(reading.candidates, attested=attested))

@@ -9,7 +9,7 @@ from rapidfuzz.distance import Levenshtein
 from hybridocr.model.neural.choices import Gap, Reach
 from hybridocr.propose.doubts import Doubts, span
 from hybridocr.propose.neighbours import Neighbours
-from hybridocr.text.second_reading import Change, Testimony
+from hybridocr.text.second_reading import AlignedReading, Change
 
 if TYPE_CHECKING:
     from hybridocr.model.neural.masked import MaskFiller
@@ -25,9 +25,9 @@ class MaskedReader:
     def __init__(self, filler: "MaskFiller", neighbours: Neighbours) -> None:
         self._filler, self._neighbours = filler, neighbours
 
-    def testify(self, doubts: Doubts[Any], places: Iterable[int], *, guessing: bool = True) -> Testimony:
+    def read(self, doubts: Doubts[Any], places: Iterable[int], *, guessing: bool = True) -> AlignedReading:
         """It is silent where nothing like the word fits. Without `guessing`, only the word's neighbours count."""
-        testimony = Testimony(MASKED_LM, np.zeros(len(doubts.units), bool), [])
+        reading = AlignedReading(MASKED_LM, np.zeros(len(doubts.units), bool), [])
         gaps = dict(self._gaps(doubts, places))
         for (at, gap), fit in zip(gaps.items(), self._filler.fitting(list(gaps.values())), strict=True):
             ranked = [
@@ -38,9 +38,9 @@ class MaskedReader:
             ]
             score, word = max(ranked, default=(fit.least, None))
             if word and score > fit.own:
-                testimony.changes.append(Change(at, at + 1, word))
-            testimony.read[at] = bool(word) or fit.own >= fit.least
-        return testimony
+                reading.changes.append(Change(at, at + 1, word))
+            reading.read[at] = bool(word) or fit.own >= fit.least
+        return reading
 
     def _gaps(self, doubts: Doubts[Any], places: Iterable[int]) -> Iterator[tuple[int, Gap]]:
         for at in places:

@@ -1,52 +1,56 @@
 """Numbers, ordinals and sums in which the engine took figures for letters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 from hybridocr.model.smt.channel import Channel
-from hybridocr.propose.inquiry import Guess, Inquiry
-from hybridocr.text.candidates import Candidate
+from hybridocr.propose.request import Proposal, Request, everywhere, priced
+from hybridocr.runtime.memo import Memo
+from hybridocr.text.candidates import Source
 from hybridocr.text.tokens import is_word
 
+SOURCE = Source("numbers", "fallback")
 _MOST_FIGURES, _MOST_LETTERS, _MOST_OPTIONS, _DEAREST = 4, 2, 3, 6.0
-_A_WORD = 2e-3
+_LONGEST, _A_WORD = 7, 2e-3
 _FIGURES = "0123456789"
 
 
-def propose(inquiry: Inquiry) -> Iterator[Candidate]:
-    if inquiry.is_first and inquiry.options.runs("fallback"):
-        numbers = _Numbers(inquiry.channel, inquiry.evidence.model.language.number_endings)
-        short = (read for read in inquiry.open_texts if len(read) < 8 and inquiry.word(read).typical < _A_WORD)
-        guesses = (guess for read in short for guess in numbers.guesses(read))
-        yield from inquiry.everywhere(guesses, inquiry.hopeless + 1)
+def propose(request: Request) -> Iterator[Proposal]:
+    if not request.profile and request.text.options.runs("fallback"):
+        channel, lexicon = request.channel, request.scorer.lexicon
+        figures = Memo[str, str](lambda character: _figures_for(character, channel))
+        pairs = (
+            (read, number)
+            for read in request.triage.open_texts
+            if len(read) <= _LONGEST and figures[read[0]] and is_word(read) and not read.isdigit()
+            if lexicon.word(read).typical < _A_WORD
+            for head, ending in _cuts(read, lexicon.language.number_endings, channel)
+            for number in _numbers(head, ending, figures)
+            if number != read
+        )
+        yield Proposal(SOURCE, everywhere(request, priced(channel, pairs), request.triage.usual_slack + 1))
 
 
-class _Numbers:
-    def __init__(self, channel: Channel, endings: tuple[str, ...]) -> None:
-        self._channel, self._endings = channel, endings
-        self._figures = {figure: figure for figure in _FIGURES}
+def _cuts(read: str, endings: tuple[str, ...], channel: Channel) -> Iterator[tuple[str, str]]:
+    yield read, ""
+    for ending in endings if read[0].isdigit() or read.endswith(endings) else ():
+        head, tail = read[: -len(ending)], read[-len(ending) :]
+        is_near = head.isdigit() and len(tail) > 1 and tail not in endings
+        if tail == ending or (is_near and channel.price(tail, ending)[0] < _DEAREST):
+            yield head, ending
 
-    def guesses(self, read: str) -> Iterator[Guess]:
-        if read.isdigit() or not is_word(read) or not self._figures_for(read[0]):
-            return
-        for head, ending in self._cuts(read):
-            # With no figure and no ending, a word would only be turned into some number.
-            letters = len(head) - sum(map(str.isdigit, head))
-            if 0 < len(head) <= _MOST_FIGURES and letters <= _MOST_LETTERS and (ending or letters < max(len(head), 2)):
-                for figures in product(*map(self._figures_for, head)):
-                    if (text := "".join(figures) + ending) != read and (text[0] != "0" or text == "0" + ending):
-                        yield read, text, *self._channel.price(read, text)
 
-    def _cuts(self, read: str) -> Iterator[tuple[str, str]]:
-        yield read, ""
-        for ending in self._endings:
-            head, tail = read[: -len(ending)], read[-len(ending) :]
-            is_near = head.isdigit() and len(tail) > 1 and tail not in self._endings
-            if tail == ending or (is_near and self._channel.price(tail, ending)[0] < _DEAREST):
-                yield head, ending
+def _numbers(head: str, ending: str, figures: Mapping[str, str]) -> Iterator[str]:
+    # With no figure and no ending, a word would only be turned into some number.
+    letters = len(head) - sum(map(str.isdigit, head))
+    if 0 < len(head) <= _MOST_FIGURES and letters <= _MOST_LETTERS and (ending or letters < max(len(head), 2)):
+        for number in map("".join, product(*map(figures.__getitem__, head))):
+            if number[0] != "0" or number == "0":
+                yield number + ending
 
-    def _figures_for(self, character: str) -> str:
-        if character not in self._figures:
-            priced = sorted((self._channel.price(character, figure)[0], figure) for figure in _FIGURES)
-            self._figures[character] = "".join(figure for cost, figure in priced[:_MOST_OPTIONS] if cost < _DEAREST)
-        return self._figures[character]
+
+def _figures_for(character: str, channel: Channel) -> str:
+    if character in _FIGURES:
+        return character
+    by_cost = sorted((channel.price(character, figure)[0], figure) for figure in _FIGURES)
+    return "".join(figure for cost, figure in by_cost[:_MOST_OPTIONS] if cost < _DEAREST)

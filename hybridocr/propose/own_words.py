@@ -1,29 +1,45 @@
 """Words that the lexicon lacks: first the user's, then those that the document itself seems to have right."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hybridocr.model.lexicon.lexicon import LOWER
-from hybridocr.model.search.tables import Effort
-from hybridocr.propose.inquiry import Inquiry
-from hybridocr.text.candidates import Candidate
+from hybridocr.model.lexicon.word import LOWER
+from hybridocr.profile.profile import Profile, own_vocabulary
+from hybridocr.propose.request import Proposal, Request, search
+from hybridocr.propose.settings import PROPOSE
+from hybridocr.score.scorer import Scorer
+from hybridocr.text.candidates import Source
 
-_EFFORT, _SLACK = Effort(16, 9.0, 5, 8.0), 3.0
-_RARE = 1e-6
+USERS, DOCUMENTS = Source("word-list", "word-list"), Source("own-words", "profile")
+_SLACK, _RARE, _CHEAPEST = 3.0, 1e-6, 0.5
 
 
-def propose(inquiry: Inquiry) -> Iterator[Candidate]:
-    evidence, units, word = inquiry.evidence, inquiry.units, inquiry.word
-    if inquiry.is_first:
-        if evidence.scorer.users.probabilities:
-            yield from inquiry.search(inquiry.channel, inquiry.slack, _EFFORT, evidence.scorer.users)
+def propose(request: Request) -> Iterator[Proposal]:
+    units, words, scorer, profile = request.text.units, request.text.words, request.scorer, request.profile
+    if not profile:
+        if scorer.users.probabilities:
+            yield Proposal(USERS, search(request, request.triage.slack, PROPOSE.own_words_search, among=scorer.users))
         return
-    is_common = units.where(lambda text: len(text) < 3 or (word(text).listed and word(text).typical > _RARE))
-    is_sound = units.where(lambda text: word(text).shape == LOWER and word(text).accepted)
-    is_sound &= np.array(evidence.lattice.kept) > 0.5
-    slack, profile = np.where(is_common | is_sound, -np.inf, _SLACK), evidence.profile
-    for candidate in inquiry.search(inquiry.channel, slack, _EFFORT, profile.vocabulary):
-        if candidate.text.lower() != candidate.read.lower() and profile.prevails(candidate.text, candidate.read):
-            candidate.stage = "profile"
-            yield candidate
+    is_common = (units.lengths < 3) | (words["listed"] & (words["typical"] > _RARE))
+    is_sound = (words["shape"] == LOWER) & words["accepted"] & (profile.kept > 0.5)
+    slack = np.where(is_common | is_sound, -np.inf, _SLACK)
+    found = search(request, slack, PROPOSE.own_words_search, among=own_vocabulary(profile.words, scorer))
+    found = [guess for guess in found if guess[2].lower() != units.joined(guess[0], guess[1]).lower()]
+    reads, texts = [units.joined(first, last) for first, last, *_ in found], [guess[2] for guess in found]
+    prevails = _prevail(profile, scorer, reads, texts)
+    yield Proposal(DOCUMENTS, [guess for guess, does in zip(found, prevails, strict=True) if does])
+
+
+def _prevail(profile: Profile, scorer: Scorer, reads: Sequence[str], texts: Sequence[str]) -> list[bool]:
+    """Of two variants in the document, whether it is likelier that all were `text` than that all were `read`."""
+    printed, misread = [*texts, *reads], [*reads, *texts]
+    costs, confusions = profile.channel.prices(misread, printed)
+    times = np.array([profile.words.read.get(each.lower(), 0) for each in misread])
+    each_time = np.maximum(costs + confusions * profile.confusions.penalty, _CHEAPEST)
+    all_text, all_read = (scorer.priors_elsewhere(printed) + times * each_time).reshape(2, -1)
+    pairs = zip(map(str.lower, reads), map(str.lower, texts), strict=True)
+    return [
+        is_likelier or pair in profile.recurring_misreads
+        for pair, is_likelier in zip(pairs, (all_text < all_read).tolist(), strict=True)
+    ]

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 
-from hybridocr.propose.inquiry import Inquiry
-from hybridocr.text.candidates import Candidate, is_searchable
+from hybridocr.propose.request import Proposal, Request, WordGuess, everywhere
+from hybridocr.text.candidates import Source, is_searchable
+
+SOURCE = Source("remembered", "fallback")
 
 
-def propose(inquiry: Inquiry) -> Iterator[Candidate]:
-    if inquiry.is_first and inquiry.options.runs("fallback"):
-        misreads, price = inquiry.evidence.model.misreads, inquiry.channel.price
-        guesses = (
-            (read, text, cost, 1)
-            for read in inquiry.units.counts
-            for text in misreads.meant.get(read, ())
-            if (cost := misreads.cost(read, text)) < price(read, text)[0] or any(map(str.isdigit, read + text))
+def propose(request: Request) -> Iterator[Proposal]:
+    if not request.profile and request.text.options.runs("fallback"):
+        costs = request.text.model.misreads.costs
+        guesses = [
+            WordGuess(read, text, cost, 1)
+            for read in filter(costs.__contains__, request.triage.open_texts)
+            for text, cost in costs[read].items()
             if is_searchable(read) or text.replace(" ", "") != read  # how a sum is spaced is the printer's choice
-        )
-        yield from inquiry.everywhere(guesses, inquiry.hopeless)
+        ]
+        yield Proposal(SOURCE, everywhere(request, guesses, request.triage.usual_slack))

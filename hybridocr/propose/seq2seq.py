@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.text.second_reading import Change, Testimony
+from hybridocr.text.second_reading import AlignedReading, Change
 from hybridocr.text.tokens import TOKEN
 from hybridocr.text.units import ATTACHED, BLOCK, LINE, Units
 
@@ -18,20 +18,20 @@ SEQ2SEQ = "seq2seq"
 PIECE_WORDS = 10
 
 
-def rewrite(writer: "Seq2Seq", units: Units, places: Iterable[int], *, across_lines: bool) -> Testimony:
+def rewrite(writer: "Seq2Seq", units: Units, places: Iterable[int], *, across_lines: bool) -> AlignedReading:
     """Of the pieces that hold any of these units."""
-    wanted, testimony = set(places), Testimony(SEQ2SEQ, np.zeros(len(units), bool), [])
+    wanted, reading = set(places), AlignedReading(SEQ2SEQ, np.zeros(len(units), bool), [])
     pieces = [(first, last) for first, last in _pieces(units) if not wanted.isdisjoint(range(first, last))]
     outputs = writer.rewrite([units.joined(*piece) for piece in pieces])
     for piece, output in zip(pieces, outputs, strict=True):
-        testimony.read[slice(*piece)] = True
+        reading.read[slice(*piece)] = True
         for first, last, text in differences(units, *piece, output):
             stays_in_line = across_lines or LINE not in units.gaps[first + 1 : last]
             if stays_in_line and units.is_free(first, last) and writer.can_write(units.joined(first, last)):
-                testimony.changes.append(Change(first, last, text))
+                reading.changes.append(Change(first, last, text))
             else:
-                testimony.read[first:last] = False
-    return testimony
+                reading.read[first:last] = False
+    return reading
 
 
 def _pieces(units: Units) -> Iterator[tuple[int, int]]:

@@ -36,5 +36,5 @@ class SymSpellBaseline:
             is_open = len(word) > 1 and word.isalnum() and not any(closed[start:end])
             if is_open and 2 * sum(map(str.isalpha, word)) > len(word) and (found := self._nearest(word.lower())):
                 after = self._index.in_case_of(word, found[0])
-                edits.append(Edit(start, end, token[0], after, "symspell", found[1]))
+                edits.append(Edit(start, end, token[0], after, "symspell", found[1], sources=("symspell",)))
         return edits, []

@@ -16,9 +16,12 @@ _LONGEST_UNIT, _UNITS_A_WORD = 40, 3
 class Judged(Protocol):
     """A verdict of the gate."""
 
-    candidate: Candidate
-    right: float
-    harm: float
+    @property
+    def candidate(self) -> Candidate: ...
+    @property
+    def right(self) -> float: ...
+    @property
+    def harm(self) -> float: ...
 
 
 class Windows:

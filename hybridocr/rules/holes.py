@@ -5,11 +5,12 @@ from itertools import product
 
 import regex
 
+from hybridocr.rules.settings import RULES
 from hybridocr.rules.well_formed import HOLE
+from hybridocr.score.scorer import Scorer
 from hybridocr.text.document import Edit
 from hybridocr.text.tokens import plain
 from hybridocr.text.units import Units
-from hybridocr.weigh.scorer import Scorer
 
 _HOLE = regex.compile(HOLE)
 _WORD = regex.compile(rf"(?:[\p{{L}}\p{{M}}]|{HOLE})+")
@@ -19,7 +20,7 @@ _FILLINGS = (
     | dict.fromkeys(["ft", "ti", "tt", "st", "ct", "Th", "ij"], 0.03)
     | dict.fromkeys("éèêëàâäîïôöùûüçß", 0.03)
 )
-_MOST_HOLES, _FEWEST_LETTERS, _SURE = 2, 2, 0.9
+_MOST_HOLES, _FEWEST_LETTERS = 2, 2
 
 
 def fill_holes(units: Units, scorer: Scorer) -> Iterator[Edit]:
@@ -31,8 +32,8 @@ def fill_holes(units: Units, scorer: Scorer) -> Iterator[Edit]:
             continue
         if sum(map(len, parts)) >= _FEWEST_LETTERS and (odds := dict(_fillings(parts, scorer))):
             best = max(odds, key=odds.__getitem__)
-            if (chance := odds[best] / sum(odds.values())) >= _SURE:
-                yield Edit(start, end, written, best, "holes", round(min(chance, 0.99), 3))
+            if (chance := odds[best] / sum(odds.values())) >= RULES.hole_chance:
+                yield Edit(start, end, written, best, "holes", round(min(chance, 0.99), 3), sources=("holes",))
 
 
 def _fillings(parts: list[str], scorer: Scorer) -> Iterator[tuple[str, float]]:
@@ -41,4 +42,4 @@ def _fillings(parts: list[str], scorer: Scorer) -> Iterator[tuple[str, float]]:
         for filling, part in zip(chosen, parts[1:], strict=True):
             text, prior = text + filling + part, prior * _FILLINGS[filling]
         if scorer.lexicon.trie.row(plain(text).lower()) >= 0 and (word := scorer.lexicon.word(plain(text))).listed:
-            yield text, prior * scorer.frequency(word)
+            yield text, prior * scorer.frequencies([word]).item()

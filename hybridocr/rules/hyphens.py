@@ -40,11 +40,12 @@ def find_hyphens(text: str, lexicon: Lexicon) -> Hyphens:
     seen: Counter[str] = Counter()
     breaks, inner, suspended = [], [], []
     certain = 0
-    for match in _BREAK.finditer(text):
+    matches = list(_BREAK.finditer(text))
+    halves = [_halves(text, match.start(), match.end()) for match in matches]
+    lexicon.words([form for head, tail in halves for form in (head + tail, f"{head}-{tail}")])  # all at once
+    for match, (head, tail) in zip(matches, halves, strict=True):
         start, space, end = match.start(), match.start(1), match.end()
         mark, lines = text[start:space], line_breaks(match[1])
-        head = plain(_HEAD.match(text, max(start - 40, 0), start)[0])
-        tail = plain(_TAIL.match(text, end)[0])
         whole = lexicon.word(head + tail)
         if mark == "--" or ("=" in mark and not (lines and whole.listed)):
             continue
@@ -112,6 +113,10 @@ def close_kept_hyphens(text: str, lexicon: Lexicon) -> str:
     """The words of a text that keeps its line-end hyphens, as the stages see them."""
     breaks, _, are_stranded = find_hyphens(text, lexicon)
     return apply_edits(text, (Edit(cut.start, cut.end, "", "", "") for cut in breaks)) if are_stranded else text
+
+
+def _halves(text: str, start: int, end: int) -> tuple[str, str]:
+    return plain(_HEAD.match(text, max(start - 40, 0), start)[0]), plain(_TAIL.match(text, end)[0])
 
 
 def _count_words(text: str) -> Counter[str]:

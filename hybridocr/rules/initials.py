@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hybridocr.model.lexicon.lexicon import Word
+from hybridocr.model.lexicon.word import Word
 from hybridocr.text.units import Units
 
 _MOST_INITIALS = 4

@@ -22,8 +22,7 @@ _LINE_END_HYPHEN = re.compile(rf"[{HYPHENS}](?=[ \t]*(?:[\r\n]|\Z))")
 
 
 class Layout:
-    def __init__(self, document: Document, lexicon: Lexicon, options: Options, garbage: Sequence[Span] = ()) -> None:
-        """`garbage` is hidden too. Its spans are in the text of the units."""
+    def __init__(self, document: Document, lexicon: Lexicon, options: Options) -> None:
         text, is_free = document.text, not document.fixed_layout
         self.is_fixed = document.fixed_layout
         protected = sorted(document.protected)
@@ -42,10 +41,8 @@ class Layout:
             self._gaps = [gap for gap in gaps if not self._protected.touch(gap)]
         self._breaks = _Spans([(cut.start, cut.end) for cut in breaks])
         things, markup = map(working.spans_from_original, hidden)
-        self.units = Units(working.text, Hidden([*things, *garbage], markup))
-        self.units.breaks = [
-            end for _, end in working.spans_from_original((cut.start - 1, cut.start) for cut in breaks)
-        ]
+        meetings = [end for _, end in working.spans_from_original((cut.start - 1, cut.start) for cut in breaks)]
+        units = Units(working.text, Hidden(things, markup), meetings)
         frozen = [*protected, *find_kept_marks(masked), *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
         if not is_free:
             frozen += (
@@ -53,14 +50,18 @@ class Layout:
                 for match in _LINE_END_HYPHEN.finditer(masked)
                 if not self._breaks.covers(match.start(), match.end() + 1)
             )
-        self.units.freeze(working.spans_from_original(frozen))
+        self.units = units.freezing(units.touching(working.spans_from_original(frozen)))
+
+    def spans_in_units(self, spans: Iterable[Span]) -> list[Span]:
+        """From spans of the document, those of the units' text."""
+        return self._working.spans_from_original(spans)
 
     def to_original(self, edits: Iterable[Edit], doubts: Iterable[Edit]) -> tuple[list[Edit], list[Edit]]:
         working, ordered = self._working, _in_order(map(with_hyphen, edits) if self._keeps_hyphens else edits)
         found = working.closing_breaks(ordered, self._gaps) if self._closes_breaks else map(working.in_place, ordered)
         if self.is_fixed:
             found = (edit for edit in found if _BREAK.findall(edit.before) == _BREAK.findall(edit.after))
-        placed = _apart(edit for edit in found if edit.before != edit.after and not self._protected.touch(edit))
+        placed = apart(edit for edit in found if edit.before != edit.after and not self._protected.touch(edit))
         taken = _Spans([(edit.start, edit.end) for edit in placed])
         # White space inside a break that stays is part of that break.
         gaps = [
@@ -87,8 +88,8 @@ def _in_order(edits: Iterable[Edit]) -> list[Edit]:
     return sorted(edits, key=lambda edit: (edit.start, edit.end))
 
 
-def _apart(edits: Iterable[Edit]) -> list[Edit]:
-    """A moved line break and a deleted token may claim the same space; the first has it."""
+def apart(edits: Iterable[Edit]) -> list[Edit]:
+    """Of two that claim the same characters, as a moved line break and a deleted token may, the first has them."""
     kept: list[Edit] = []
     for edit in edits:
         if not kept or edit.start >= kept[-1].end:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from hybridocr.model.lexicon.lexicon import MIXED, TITLE, UPPER, Lexicon, shape_of
+from hybridocr.model.lexicon.lexicon import Lexicon
+from hybridocr.model.lexicon.word import MIXED, TITLE, UPPER, shape_of
+from hybridocr.text.candidates import Source
 from hybridocr.text.document import Edit
 from hybridocr.text.tokens import SENTENCE_ENDS
 from hybridocr.text.units import Units
@@ -18,7 +20,7 @@ def modernize_edits(units: Units, edits: Sequence[Edit], lexicon: Lexicon) -> li
     """The repairs in today's spelling, and an edit for each other word that is spelled differently now."""
     respell = cache(partial(modernize, lexicon=lexicon))
     result = [replace(edit, after=" ".join(map(respell, edit.after.split(" ")))) for edit in edits]
-    units.freeze((edit.start, edit.end) for edit in edits)
+    units = units.freezing(units.touching((edit.start, edit.end) for edit in edits))
     for at, text in enumerate(units.texts):
         if units.frozen[at] or (new := respell(text)) == text:
             continue
@@ -27,7 +29,7 @@ def modernize_edits(units: Units, edits: Sequence[Edit], lexicon: Lexicon) -> li
         )
         may_be_name = text.istitle() and (lexicon.word(text).capitals > 0.5 or not begins_sentence)
         if not may_be_name or (lexicon.language.capitalises_nouns and lexicon.word(new).valid):
-            result.append(units.edit(at, at + 1, new, "modernize", 1.0))
+            result.append(units.edit(at, at + 1, new, [Source("modernize", "modernize")], 1.0))
     return result
 
 
@@ -50,7 +52,7 @@ def _respell_whole(old: str, lexicon: Lexicon) -> str | None:
         for spelling in spellings[:_MOST_SPELLINGS]:
             singly = [spelling[: m.start()] + new + spelling[m.end() :] for m in pattern.finditer(spelling)]
             spellings += (s for s in dict.fromkeys([*singly, pattern.sub(new, spelling)]) if s not in spellings)
-    best = max((s for s in spellings if lexicon.word(s).valid), key=lexicon.web_frequency, default=None)
+    best = max((word.text for word in lexicon.words(spellings) if word.valid), key=lexicon.web_frequency, default=None)
     if best is None:
         return None
     wanted = _OVER_A_WORD if lexicon.word(old).valid else _OVER_A_NON_WORD

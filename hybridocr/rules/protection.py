@@ -1,20 +1,16 @@
-"""What must stay as it is: the user's names, patterns and words, and passages in another language."""
+"""What must stay as it is: the user's names, patterns and words."""
 
 from collections import defaultdict
 
 import numpy as np
 import regex
 
-from hybridocr.model.lexicon.detect import foreign_words
 from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.model.lexicon.wordlist import read_entries, require_lists, users_words
 from hybridocr.options import Options
 from hybridocr.text.document import Document, Span
 from hybridocr.text.tokens import TOKEN, split_parts
 from hybridocr.text.units import Units
-from hybridocr.weigh.scorer import Scorer
-
-_MOSTLY, _WHOLLY, _FEWEST_WORDS = 0.5, 0.85, 10
 
 
 class Protection:
@@ -34,32 +30,14 @@ class Protection:
         matches = (match.span() for pattern in self._patterns for match in pattern.finditer(document.text))
         return sorted(span for span in (*document.protected, *matches) if span[0] < span[1])
 
-    def freeze_listed(self, units: Units, lexicon: Lexicon) -> None:
+    def listed(self, units: Units, lexicon: Lexicon) -> np.ndarray:
         """Names always. A listed word that the model knows too may still be a misread of another, so it stays open."""
+        found = np.zeros(len(units), bool)
         for at, text in enumerate(units.texts) if self.words.probabilities else ():
             for tokens in self._names_by_start.get(text, ()):
-                if units.texts[at : at + len(tokens)] == tokens:
-                    units.frozen[at : at + len(tokens)] = b"\1" * len(tokens)
+                found[at : at + len(tokens)] |= units.texts[at : at + len(tokens)] == tokens
             if (text.lower() in self.words.probabilities and not lexicon.word(text).listed) or (
                 not text.isalpha() and any([part] in self._names_by_start.get(part, ()) for part in split_parts(text))
             ):
-                units.frozen[at] = 1
-
-
-def freeze_foreign_passages(units: Units, scorer: Scorer) -> tuple[np.ndarray, bool]:
-    """Returns how foreign each unit looks by itself, and whether most of the text is foreign."""
-    places = np.flatnonzero(units.where(lambda text: text[0].isalpha()))
-    foreignness, is_foreign = np.zeros(len(units)), False
-    if len(places):
-        order = units.spread(range(len(units.counts)))[places]
-        words = list(map(scorer.lexicon.word, units.counts))
-        own = np.array([scorer.frequency(word) for word in words])
-        inside, looks = foreign_words(scorer.lexicon.language.code, [word.form for word in words], own, order)
-        foreignness[places] = looks[order]
-        if is_foreign := bool(inside.sum() > max(_MOSTLY * len(places), _FEWEST_WORDS)):
-            inside |= inside.mean() > _WHOLLY
-        for at in np.flatnonzero(inside).tolist():
-            first = int(places[at])
-            last = int(places[at + 1]) if at + 1 < len(places) and inside[at + 1] else first + 1
-            units.frozen[first:last] = b"\1" * (last - first)
-    return foreignness, is_foreign
+                found[at] = True
+        return found

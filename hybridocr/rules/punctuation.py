@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from hybridocr.model.lexicon.lexicon import Lexicon
+import numpy as np
+
+from hybridocr.score.scorer import Scorer
+from hybridocr.text.candidates import Source
 from hybridocr.text.document import Edit
 from hybridocr.text.units import ATTACHED, BLOCK, LINE, Units
 
@@ -23,14 +26,14 @@ _QUOTE_END = re.compile(r"(.*[^\W\d])([,.!?]?)5")
 _LONGEST_QUOTATION = 150
 
 
-def repair_numbers(units: Units) -> Iterator[Edit]:
-    for at, text in enumerate(units.texts):
-        is_number = not text.isalpha() and _NUMBER.fullmatch(text) and not units.frozen[at]
-        if is_number and (digits := text.translate(_AS_DIGITS)) != text:
-            yield units.edit(at, at + 1, digits, "punctuation", _CONFIDENCE)
+def repair_numbers(units: Units, _: Scorer) -> Iterator[Edit]:
+    is_number = units.where(lambda text: not text.isalpha() and _NUMBER.fullmatch(text))
+    for at in np.flatnonzero(is_number & ~units.frozen_column).tolist():
+        if (digits := units.texts[at].translate(_AS_DIGITS)) != units.texts[at]:
+            yield units.edit(at, at + 1, digits, [Source("digits", "punctuation")], _CONFIDENCE)
 
 
-def repair_guilder_signs(units: Units) -> Iterator[Edit]:
+def repair_guilder_signs(units: Units, _: Scorer) -> Iterator[Edit]:
     """Some printers set an f for the sign, so only a text that also has the sign before its sums is repaired."""
     if _GUILDER not in units.text:
         return
@@ -41,25 +44,27 @@ def repair_guilder_signs(units: Units) -> Iterator[Edit]:
             after_number = at and texts[at - 1][-1].isdigit() and gaps[at] < LINE
             is_alone = gaps[at] != ATTACHED or (texts[at][0] == "f" and not units.is_word[at - 1])
             if texts[at][0] != _GUILDER and is_alone and not after_number and not units.frozen[at]:
-                yield units.edit(at, at + 1, _GUILDER + texts[at][1:], "punctuation", _CONFIDENCE)
+                yield units.edit(
+                    at, at + 1, _GUILDER + texts[at][1:], [Source("guilder-signs", "punctuation")], _CONFIDENCE
+                )
 
 
-def repair_closing_quotes(units: Units, lexicon: Lexicon) -> Iterator[Edit]:
+def repair_closing_quotes(units: Units, scorer: Scorer) -> Iterator[Edit]:
     """A / or 5 that ends a word, inside a quotation that nothing else closes."""
     texts, gaps = units.texts, units.gaps
-    if texts.count("/") > 3 + len(texts) / 100:  # blackletter's comma
+    if units.counts["/"] > 3 + len(texts) / 100:  # blackletter's comma
         return
-    for at, text in enumerate(texts):
-        if text[-1] not in "/5" or gaps[at + 1] == ATTACHED or units.frozen[at]:
-            continue
+    is_suspect = units.where(lambda text: text[-1] in "/5") & (units.gap_column[1:] != ATTACHED) & ~units.frozen_column
+    for at in np.flatnonzero(is_suspect).tolist():
+        text = texts[at]
         if text in "/5" and gaps[at] == ATTACHED and not texts[at - 1][-1].isdigit():
             kept = "," if text == "/" and units.is_word[at - 1] and texts[at + 1 : at + 2] > ["`"] else ""
-        elif (end := _QUOTE_END.fullmatch(text)) and len(end[1]) > 1 and lexicon.accepts(end[1]):
+        elif (end := _QUOTE_END.fullmatch(text)) and len(end[1]) > 1 and scorer.lexicon.accepts(end[1]):
             kept = end[1] + end[2]
         else:
             continue
         if closing := _missing_quote(units, at):
-            yield units.edit(at, at + 1, kept + closing, "punctuation", _CONFIDENCE)
+            yield units.edit(at, at + 1, kept + closing, [Source("closing-quotes", "punctuation")], _CONFIDENCE)
 
 
 def _missing_quote(units: Units, at: int) -> str | None:

@@ -4,40 +4,38 @@ import numpy as np
 import regex
 
 from hybridocr.model.lexicon.lexicon import Lexicon
-from hybridocr.runtime.progress import notify
-from hybridocr.text.document import Span
+from hybridocr.model.lexicon.unit_words import UnitWords
+from hybridocr.rules.settings import RULES
 from hybridocr.text.units import Units
 
 # Amid letters any character may be a misread one.
 _AT_AN_EDGE = regex.compile(r"(?<!\p{Latin})[^\p{ASCII}\p{Latin}\p{M}]|[^\p{ASCII}\p{Latin}\p{M}](?!\p{Latin})")
-_STRETCH, _LONG_ENOUGH, _NO_ACCIDENT = 150, 3, 5
-_FEWEST_WORDS, _FEWEST_ODD = 0.03, 0.35
+_LONG_ENOUGH, _NO_ACCIDENT = 3, 5
 _COMMON = 1e-5
 
 
-def freeze_unfamiliar(units: Units, lexicon: Lexicon, misread: frozenset[str]) -> None:
+def find_unfamiliar(units: Units, lexicon: Lexicon, misread: frozenset[str]) -> np.ndarray:
     """`misread` has the characters that engines were seen to make up. Any other is evidence of nothing."""
-    if lexicon.is_latin:
-        odd = units.where(lambda text: not text.isascii() and not misread.issuperset(_AT_AN_EDGE.findall(text)))
-        units.freeze_where(odd)
+    if not lexicon.is_latin:
+        return np.zeros(len(units), bool)
+    return units.where(lambda text: not text.isascii() and not misread.issuperset(_AT_AN_EDGE.findall(text)))
 
 
-def find_garbage(units: Units, lexicon: Lexicon) -> list[Span]:
+def find_garbage(units: Units, words: UnitWords, lexicon: Lexicon) -> np.ndarray:
     """A picture or a sideways page, read as text. Searching it would take long, and any word found would be made up."""
-    if len(units) < _STRETCH or not lexicon.has_frequencies:
-        return []
-    word = lexicon.word
-    is_word = units.where(lambda text: len(text) >= _LONG_ENOUGH and text.isalpha() and word(text).typical > _COMMON)
-    is_word |= units.where(lambda text: len(text) >= _NO_ACCIDENT and word(text).listed)
-    is_odd = units.where(lambda text: not (word(text).accepted and (len(text) >= _LONG_ENOUGH or text.isdigit())))
+    size, found = RULES.garbage_units, np.zeros(len(units), bool)
+    if len(units) < size or not lexicon.has_frequencies:
+        return found
+
+    def shares(part: np.ndarray) -> np.ndarray:
+        sums = np.append(0, np.cumsum(part))
+        return (sums[size:] - sums[:-size]) / size
+
+    is_long = units.lengths >= _LONG_ENOUGH
+    is_word = is_long & units.alpha_column & (words["typical"] > _COMMON)
+    is_wordless = shares(is_word | ((units.lengths >= _NO_ACCIDENT) & words["listed"])) < RULES.garbage_words
+    if not is_wordless.any():
+        return found
+    is_odd = ~(words["accepted"] & (is_long | units.where(str.isdigit))) & ~units.frozen_column
     is_odd &= ~units.where(lambda text: text.istitle() or text in ".,;")  # a list of names is no garbage
-    is_odd &= ~np.frombuffer(units.frozen, bool)
-    window = np.ones(_STRETCH) / _STRETCH
-    words, odd = (np.convolve(part, window, "valid") for part in (is_word, is_odd))
-    inside = np.convolve((words < _FEWEST_WORDS) & (odd > _FEWEST_ODD), window) > 0
-    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).tolist()
-    spans = [(units.starts[first], units.ends[last - 1]) for first, last in edges]
-    if spans:
-        opening = units.text[spans[0][0] :][:30]
-        notify(f"Left {inside.sum():,} unreadable words and marks alone, from {opening!r} on.")
-    return spans
+    return np.convolve(is_wordless & (shares(is_odd) > RULES.garbage_odd), np.ones(size)) > 0

@@ -13,6 +13,8 @@ from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.text.document import Span
 from hybridocr.text.units import Hidden
 
+_Patterns = tuple[tuple[str, str], ...]
+
 HOLE = r"(?:[\ufffd\0]|\(cid:\d+\))"
 _NAME = r"[A-Za-z][\w:.-]*+"
 _ATTRIBUTE = rf"""\s+{_NAME}=(?:"[^"<>]*+"|'[^'<>]*+'|[\w#%.-]++)"""
@@ -22,7 +24,7 @@ _DOMAIN_OR_TYPE = r"\.(?:com|org|net|edu|gov|info|io|eu|uk|nl|fr|ch|html?|xml|pd
 _OPERAND = r"(?:(?:sin|cos|tan|log|ln|exp) )?(?:[-−]?\d+(?:[.,]\d+)*%?|\p{L}(?:\(\w{1,3}\))?)"
 _OPERATOR = r"(?: (?:[<>!=]=|[-<>=+×÷±≤≥≠≈*/·^]) |[=+×÷±≤≥≠≈])"
 
-# Each pattern follows a simpler one that it cannot match without. Most text has none, and is spared the slow search.
+# Each pattern follows a simpler one that it cannot match without. Most lines have none, and are spared the slow search.
 _THINGS = (
     (
         r":\S",
@@ -35,6 +37,14 @@ _THINGS = (
     ("@", rf"{_STARTS}[\w.+%-]+@[\w-]+(?:\.[\w-]+)+"),
     ("[@#]", r"(?<![^\s(])[@#]\p{L}\w{2,}"),
     ("_", r"\b[^\W_]{2,}(?:_[^\W_]+){2,}\b|\b[A-Z\d]{2,}_[A-Z\d]{2,}\b"),
+    ("&", r"&(?:[A-Za-z]{2,8}|#\d{2,6}|#x[\dA-Fa-f]{2,5});"),
+    ("-->", r"\d[\d:,.]+ --> \d[\d:,.]+"),
+    ("[<>=+×÷±≤≥≠≈]", rf"(?<![\w'’.,]){_OPERAND}(?=\S* ?[<>!=+×÷±≤≥≠≈])(?:{_OPERATOR}{_OPERAND})+(?![\w'’])"),
+    (r"([-=_*~]) ?\1 ?\1", r"([-=_*~])\1{3,}|(?m:^[ \t]*([-=_*~])(?: ?\2){2,}[ \t]*$)"),
+    (HOLE, rf"(?<![\p{{L}}\p{{M}}])[\p{{L}}\p{{M}}]*+(?:{HOLE}[\p{{L}}\p{{M}}]*+)+"),
+)
+# These may run over several lines.
+_LONG_THINGS = (
     ("`", r"(?ms)^```.*?^```|`[^\s`'](?:[^`'\n]{0,80}[^\s`'])?`"),
     (
         r"\$",
@@ -43,18 +53,15 @@ _THINGS = (
     (r"\\", r"(?s)\\\(.{1,400}?\\\)|\\\[.{1,2000}?\\\]|\\begin\{((?:equation|align|math|array)\*?)\}.*?\\end\{\1\}"),
     (r"\\", r"\\[a-zA-Z]{2,}\*?(?:\[[^\[\]\n]{0,40}\])?(?:\{[^\s{}]*\})+"),
     ("<", r"(?s)<!--.{0,2000}?-->|<[?!][A-Za-z][^<>]{0,400}>"),
-    ("&", r"&(?:[A-Za-z]{2,8}|#\d{2,6}|#x[\dA-Fa-f]{2,5});"),
-    ("-->", r"\d[\d:,.]+ --> \d[\d:,.]+"),
-    ("[<>=+×÷±≤≥≠≈]", rf"(?<![\w'’.,]){_OPERAND}(?=\S* ?[<>!=+×÷±≤≥≠≈])(?:{_OPERATOR}{_OPERAND})+(?![\w'’])"),
-    (r"([-=_*~]) ?\1 ?\1", r"([-=_*~])\1{3,}|(?m:^[ \t]*([-=_*~])(?: ?\2){2,}[ \t]*$)"),
-    (HOLE, rf"(?<![\p{{L}}\p{{M}}])[\p{{L}}\p{{M}}]*+(?:{HOLE}[\p{{L}}\p{{M}}]*+)+"),
 )
 # The groups are the marks. The words between them are ordinary text.
-_MARKUP = (
+_LONG_MARKUP = (
     ("<", rf"(</?{_NAME}(?:{_ATTRIBUTE})*+\s*/?>)"),
+    (r"\\", r"(\\[a-zA-Z]{2,}\*?\{)[^{}]{1,400}(\})"),
+)
+_MARKUP = (
     (r"[-#*•·▪‣◦+>][ \t]", r"(?m)^[ \t]*(#{1,6}|>{1,4}|[-*•·▪‣◦+](?: \[[ x]\])?)[ \t]+(?=\S)"),
     ("[*_~]", r"(?<![\w*_~])(\*{1,3}|_{1,3}|~~)(?=[\w„“‘\"'(])[^*_~\n]{0,200}+(?<=\S)(\1)(?![\w*_])"),
-    (r"\\", r"(\\[a-zA-Z]{2,}\*?\{)[^{}]{1,400}(\})"),
     ("]", r"(!?\[)[^\[\]\n]{0,200}(\]\([^\s()]+\))|(\^?\[\^?\d{1,3}(?:[,–-] ?\d{1,3})*\])"),
     ("[¹²³⁰⁴-⁹†‡]", r"(?<=\S)([¹²³⁰⁴-⁹†‡]+)"),
     # Letters that an editor supplied, or that may be left out.
@@ -75,7 +82,7 @@ _DITTO = regex.compile(r"(?m)(?<=^|[ \t])(?:[\"„”〃]|,,|'')(?=[ \t].{0,60}\
 
 
 def find_hidden(text: str, lexicon: Lexicon) -> Hidden:
-    things = [match.span() for pattern in _patterns(_THINGS, text) for match in pattern.finditer(text)]
+    things = [match.span() for match in _matches(_THINGS, _LONG_THINGS, text)]
     things += (match.span() for pattern in lexicon.language.well_formed for match in regex.finditer(pattern, text))
     if "|" in text:
         things += _table_rules(text)
@@ -83,9 +90,8 @@ def find_hidden(text: str, lexicon: Lexicon) -> Hidden:
         things += (match.span() for match in _compiled(_OTHER_SCRIPT).finditer(text))
     markup = [
         match.span(group)
-        for pattern in _patterns(_MARKUP, text)
-        for match in pattern.finditer(text)
-        for group in range(1, pattern.groups + 1)
+        for match in _matches(_MARKUP, _LONG_MARKUP, text)
+        for group in range(1, match.re.groups + 1)
         if match[group]
     ]
     if "*" in text and _NOTE.search(text):
@@ -123,8 +129,14 @@ def _table_rules(text: str) -> Iterator[Span]:
             start += len(line)
 
 
-def _patterns(table: tuple[tuple[str, str], ...], text: str) -> Iterator[regex.Pattern[str]]:
-    return (_compiled(pattern) for needed, pattern in table if re.search(needed, text))
+def _matches(in_a_line: _Patterns, across_lines: _Patterns, text: str) -> Iterator[regex.Match[str]]:
+    for needed, pattern in in_a_line:
+        end, search = 0, re.compile(needed).search
+        while found := search(text, end):
+            start, end = text.rfind("\n", 0, found.start()) + 1, text.find("\n", found.start()) % (len(text) + 1)
+            yield from _compiled(pattern).finditer(text, start, end)
+    for needed, pattern in across_lines:
+        yield from _compiled(pattern).finditer(text) if re.search(needed, text) else ()
 
 
 _compiled = cache(regex.compile)

@@ -2,6 +2,7 @@
 
 import atexit
 import hashlib
+import json
 import os
 import shutil
 import sys
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import platformdirs
@@ -22,7 +24,9 @@ from hybridocr.runtime.progress import announce_step, notify
 Arrays = dict[str, np.ndarray]
 
 # Raise this when the content of any index changes.
-_LAYOUT = 5
+_LAYOUT = 6
+# Stored run state holds digests, so this stays.
+_DIGEST_SALT = 5
 _SCRATCH, _SPARE = "_HYBRIDOCR_SCRATCH_CACHE", "_HYBRIDOCR_SPARE_CACHE"
 _SEAL = "checksum"
 _CHUNK = 1 << 18
@@ -30,7 +34,7 @@ _CAN_DELETE_MAPPED_FILES = sys.platform != "win32"
 
 
 def digest(files: Iterable[Path], *extra: object) -> str:
-    total = hashlib.sha1(repr((_LAYOUT, extra)).encode(), usedforsecurity=False)
+    total = hashlib.sha1(repr((_DIGEST_SALT, extra)).encode(), usedforsecurity=False)
     for file in files:
         for chunk in _chunks(file):
             total.update(chunk)
@@ -40,7 +44,7 @@ def digest(files: Iterable[Path], *extra: object) -> str:
 def cached_folder(name: str, fill: Callable[[Path], object], step: str = "indexing") -> Path:
     """The cache's folder of this name, filled first if it is absent or damaged. The name must identify the content."""
     scratch = os.environ.get(_SCRATCH)
-    places = [root / name for root in (*cache_roots(), *([Path(scratch)] if scratch else []))]
+    places = [root / f"{name}-{_LAYOUT}" for root in (*cache_roots(), *([Path(scratch)] if scratch else []))]
     if whole := next(filter(_is_whole, places), None):
         return whole
     folder = places[-1]
@@ -85,9 +89,24 @@ def cached_arrays(name: str, build: Callable[[], Mapping[str, np.ndarray]], step
         for key, array in build().items():
             np.save(folder / f"{key}.npy", array)
 
-    folder = cached_folder(name, fill, step)
-    load = map_array if _CAN_DELETE_MAPPED_FILES or folder.parent == cache_folder() else np.load
+    return load_arrays(cached_folder(name, fill, step))
+
+
+def load_arrays(folder: Path) -> Arrays:
+    """Of a folder in the cache."""
+    load = map_array if may_map(folder) else np.load
     return {file.stem: load(file) for file in folder.glob("*.npy")}
+
+
+def may_map(folder: Path) -> bool:
+    return _CAN_DELETE_MAPPED_FILES or folder.parent == cache_folder()
+
+
+def cached_json(name: str, build: Callable[[], Any], step: str = "indexing") -> Any:
+    def fill(folder: Path) -> None:
+        (folder / "content.json").write_text(json.dumps(build()), encoding="ascii")
+
+    return json.loads((cached_folder(name, fill, step) / "content.json").read_bytes())
 
 
 @contextmanager

@@ -1,67 +1,47 @@
-"""Decorators for Numba kernels. Use these rather than `njit(cache=True)`, whose cache goes stale and can fail."""
+"""Decorators for Numba kernels. A kernel allocates nothing: its caller hands it the arrays to fill."""
 
 from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
 from numba import njit
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 
-from hybridocr.runtime.kernel_cache import KernelCache
+try:
+    from hybridocr.runtime import numba_internals
 
+    USES_INTERNALS = numba_internals.are_as_expected()
+except (ImportError, AttributeError, TypeError):
+    USES_INTERNALS = False
 
-class _LinkedOnly(JITCodeLibrary):
-    """Code that runs only as part of a kernel.
-
-    Numba would make machine code of it by itself, and again inside each caller up to the kernel. It is still
-    optimised at each level, without which the search is 7% slower.
-    """
-
-    @property
-    def codegen(self) -> "_LinkedOnly":
-        return self
-
-    def set_env(self, name: str, environment: object) -> None:
-        pass
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-    def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
-        self._finalized = True
+COMPILING = "compiling for this processor"
+KERNELS: list[Any] = []
+_ARITHMETIC: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan"}}
+_INNER = _ARITHMETIC | (numba_internals.INNER_OPTIONS if USES_INTERNALS else {})
 
 
-class _InnerCompiler(Compiler):
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), func.__qualname__)
-        return super().compile_extra(func)
+def kernel(function: Callable[..., Any]) -> Any:
+    """For a function that Python calls. Add a call of it to `warm_up.py`."""
+    KERNELS.append(_compiled(function))
+    return KERNELS[-1]
 
 
-def _cached(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    def decorate(function: Callable[..., Any]) -> Any:
-        compiled = njit(no_cfunc_wrapper=True, **options)(function)
-        compiled._cache = KernelCache(function)
-        return compiled
+def _compiled(function: Callable[..., Any]) -> Any:
+    """Under a Numba whose internals have changed, a kernel only starts and runs slower."""
+    if USES_INTERNALS:
+        return numba_internals.cached(njit(**_ARITHMETIC, **numba_internals.KERNEL_OPTIONS)(function), COMPILING)
+    try:
+        return njit(cache=True, **_ARITHMETIC)(function)
+    except RuntimeError:  # Numba found no folder to write to
+        return njit(**_ARITHMETIC)(function)
 
-    return decorate
 
-
-# Without reference counting, a call costs next to nothing.
-_LEAN: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan"}}
-_UNWRAPPED = _LEAN | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _InnerCompiler}
-
-# For a function that Python calls, and that allocates nothing.
-kernel = _cached(**_LEAN)
-# For one that makes arrays.
-allocating = _cached()
 # For a function that only kernels call.
-inner = njit(**_UNWRAPPED)
+inner = njit(**_INNER)
 # For a small one that takes many arrays: passing them would cost more than its work.
-inlined = njit(forceinline=True, **_UNWRAPPED)
+inlined = njit(forceinline=True, **_INNER)
 
 # Numba compiles a function anew for each width of number that it is given, so arguments are widened first.
 int64 = cast(Callable[[Any], int], np.int64)
 float64 = cast(Callable[[Any], float], np.float64)
+# As an index it spares the test for a negative one.
+unsigned = cast(Callable[[Any], int], np.uint64)

@@ -26,6 +26,12 @@ def map_array(file: Path) -> np.ndarray:
     return np.asarray(array)
 
 
+def map_bytes(file: Path) -> np.ndarray:
+    array = np.memmap(file, np.uint8, "c")
+    _mappings.add(cast(Any, array).base)
+    return np.asarray(array)
+
+
 def release_pages() -> None:
     """Those of mapped arrays. They come back from the system's file cache when they are next read."""
     if sys.platform != "win32":

@@ -23,16 +23,11 @@ def read_packed(path: Path) -> str:
         return stream.read().decode()
 
 
-def unpack(path: Path, target: Path) -> None:
-    """A piece at a time. A full disk is not taken for damage to the source."""
-
-    def pieces() -> Iterator[bytes]:
-        with reading(path), open_packed(path) as stream:
-            while piece := stream.read(1 << 20):
-                yield piece
-
-    with target.open("wb") as output:
-        output.writelines(pieces())
+def whole_lines(path: Path) -> Iterator[bytes]:
+    """A large file, a piece at a time."""
+    with reading(path), open_packed(path) as stream:
+        while piece := stream.read(1 << 20):
+            yield piece + stream.readline()
 
 
 def write_packed(path: Path, text: str) -> None:

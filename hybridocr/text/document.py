@@ -1,7 +1,7 @@
 """What goes into the cascade and what comes out. Offsets count code points in the original text."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 Span = tuple[int, int]
 
@@ -31,6 +31,7 @@ class Edit:
     stage: str
     confidence: float = 1.0
     alternatives: tuple[str, ...] = ()
+    sources: tuple[str, ...] = field(default=(), compare=False)  # all that proposed it
 
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:

@@ -45,5 +45,6 @@ def rewrite_gaps(text: str, masked: str, *, drop_furniture: bool, reflow: bool) 
             new = 2 * newline + ("" if reflow else "\f" * old.count("\f")) + indent
         else:
             continue
-        edits.append(Edit(start, end, old, new, "pages" if has_furniture else "reflow"))
+        stage = "pages" if has_furniture else "reflow"
+        edits.append(Edit(start, end, old, new, stage, sources=(stage,)))
     return edits

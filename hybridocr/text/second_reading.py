@@ -26,7 +26,7 @@ class Change(NamedTuple):
 
 
 @dataclass
-class Testimony:
+class AlignedReading:
     """What one source says of a text. Where it has `read` a unit and does not change it, it agrees with the OCR."""
 
     name: str
@@ -59,8 +59,8 @@ class SecondReading:
         for at in range(len(own.words) - _SEED + 1):
             self._seeds[tuple(own.words[at : at + _SEED])].append(at)
 
-    def testimony(self, units: Units) -> Testimony:
-        ocr, said = _Tokens(units.texts, units.gaps), Testimony(self.name, np.zeros(len(units), bool), [])
+    def aligned(self, units: Units) -> AlignedReading:
+        ocr, said = _Tokens(units.texts, units.gaps), AlignedReading(self.name, np.zeros(len(units), bool), [])
         for first, last, start, end in self._blocks(ocr):
             said.read[first:last] = True
             for run in _unequal_runs(ocr, first, last, self._own, start, end):

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from codecs import utf_32_le_decode, utf_32_le_encode
-from functools import lru_cache
+from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 import regex
@@ -28,6 +29,8 @@ _PLAIN = str.maketrans(
     {"ſ": "s", "ꝛ": "r", "ĳ": "ij", "Ĳ": "IJ", "’": "'", "‐": "-", "‑": "-", "⸗": "-"}
     | {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 )
+_KINDS_OF_MARK = (".", ",", ";:", "!?", "-", "—–", "'", QUOTES.replace("'", ""), "()[]")
+_MARK_CLASSES = {mark: number for number, marks in enumerate(_KINDS_OF_MARK, 2) for mark in marks}
 _UMLAUT_AS_SMALL_E = "\u0364"
 _CODE = np.dtype(np.int32)
 _NUMBER = re.compile(r"\d+(?:[.,:/-]\d+)*")
@@ -49,6 +52,8 @@ def running_text(text: str) -> str:
 
 
 def without_accents(text: str) -> str:
+    if text.isascii():
+        return text
     return "".join(
         character for character in unicodedata.normalize("NFD", text) if not unicodedata.combining(character)
     )
@@ -56,6 +61,13 @@ def without_accents(text: str) -> str:
 
 def is_word(token: str) -> bool:
     return token[:1].isalnum() or "\ue000" <= token[:1] <= "\uf8ff"
+
+
+def mark_class(text: str) -> int:
+    """0 for a word, 1 for nothing, and a number for each kind of mark."""
+    if not text or is_word(text):
+        return 0 if text else 1
+    return _MARK_CLASSES.get(text[0], 11)
 
 
 def lookup_form(token: str) -> str:
@@ -97,8 +109,10 @@ def code_points(text: str) -> NDArray[np.int32]:
     return np.frombuffer(bytearray(utf_32_le_encode(text, "surrogatepass")[0]), _CODE)
 
 
-# A word goes to several kernels in a row. They never write to it.
-word_codes = lru_cache(1000)(code_points)
+def packed(texts: Sequence[str]) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """Many texts for a kernel: their code points in a row, and where each begins. The last start is the end."""
+    starts = np.fromiter(accumulate(map(len, texts), initial=0), np.int64, len(texts) + 1)
+    return code_points("".join(texts)), starts
 
 
 def from_code_points(codes: NDArray[np.int32]) -> str:

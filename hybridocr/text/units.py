@@ -2,18 +2,24 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+import regex
 
+from hybridocr.runtime.memo import Memo
+from hybridocr.text.candidates import Source, stage_of
 from hybridocr.text.document import Edit, Span
 from hybridocr.text.gaps import line_breaks
+from hybridocr.text.ragged import numbered
 from hybridocr.text.tokens import TOKEN, code_points, from_code_points, is_word, plain
 
 # What precedes a unit.
 ATTACHED, SPACE, LINE, BLOCK = range(4)
 _LONGEST_SYMBOL = 3
+_BETWEEN_TOKENS = regex.compile(f"({TOKEN.pattern})")
 
 
 class Hidden(NamedTuple):
@@ -24,77 +30,103 @@ class Hidden(NamedTuple):
 
 
 class Units:
-    def __init__(self, text: str, hidden: Hidden | None = None) -> None:
-        self.text = text
+    """They never change: freezing some gives new `Units`. Lists serve code that looks at one unit, columns the rest."""
+
+    def __init__(self, text: str, hidden: Hidden | None = None, breaks: Sequence[int] = ()) -> None:
+        """`breaks` are the places in the text where the halves of a broken word meet."""
+        self.text, self.breaks = text, breaks
         self.hidden = hidden = hidden or Hidden()
         visible = _blanked(text, hidden)
-        spans = [match.span() for match in TOKEN.finditer(visible.replace("\0", " ") if hidden.markup else visible)]
-        self.starts = [start for start, _ in spans]
-        self.ends = [end for _, end in spans]
-        written = [text[start:end] for start, end in spans]
-        plain_of = {unit: plain(unit) for unit in dict.fromkeys(written)}
-        self.texts = list(map(plain_of.__getitem__, written))
-        # Each distinct text once, and for each unit its place among them.
-        self.counts = Counter(self.texts)
-        places = {unit: place for place, unit in enumerate(self.counts)}
-        self._places = np.array(list(map(places.__getitem__, self.texts)), int)
-        self.is_word: list[bool] = self.where(is_word).tolist()
-        between = [visible[end:start] for end, start in zip(self.ends, self.starts[1:], strict=False)]
-        kinds = {gap: _kind_of(gap) for gap in set(between)}
+        pieces = _BETWEEN_TOKENS.split(visible.replace("\0", " ") if hidden.markup else visible)
+        edges = np.fromiter(map(len, pieces), np.int64, len(pieces)).cumsum()
+        self.start_column, self.end_column = edges[:-1:2], edges[1::2]
+        self.starts, self.ends = self.start_column.tolist(), self.end_column.tolist()
+        self.texts: list[str] = list(map(Memo(plain).__getitem__, pieces[1::2]))
+        # Each distinct text once, how often it stands, and for each unit its place among them.
+        self.distinct, self.places = numbered(self.texts)
+        self.times = np.bincount(self.places, minlength=len(self.distinct))
+        self.counts = Counter(dict(zip(self.distinct, self.times.tolist(), strict=True)))
+        self.word_column, self.alpha_column = self.where(is_word), self.where(str.isalpha)
+        self.is_word: list[bool] = self.word_column.tolist()
+        self.lengths = np.fromiter(map(len, self.distinct), np.int64, len(self.distinct))[self.places]
+        between = map(visible.__getitem__, map(slice, self.ends, self.starts[1:])) if hidden.markup else pieces[2:-1:2]
         # One more than there are units: the text's edges count as blocks.
-        self.gaps = [BLOCK, *map(kinds.__getitem__, between), BLOCK]
-        del self.gaps[len(spans) + 1 :]
-        self.frozen = bytearray(len(spans))
+        gaps = [BLOCK, *map(Memo(_kind_of).__getitem__, between), BLOCK][: len(self) + 1]
         # The units that have something hidden before them.
         self.walls = {bisect_left(self.starts, start) for start, _ in (*hidden.things, *hidden.markup)}
-        self._freeze_beside_walls(visible)
-        self.breaks: list[int] = []  # where in the text the halves of a broken word meet
+        self.frozen, self.gaps = self._beside_walls(visible, gaps)
+        self.gap_column = np.frombuffer(bytes(self.gaps), np.int8).astype(np.int64)
 
-    def _freeze_beside_walls(self, visible: str) -> None:
+    def _beside_walls(self, visible: str, gaps: list[int]) -> tuple[bytes, list[int]]:
         """What touches a hidden span may be part of it, or of a word that it cuts. Longer words are their own."""
+        frozen = bytearray(len(self))
         for at in self.walls:
-            is_cut = 0 < at < len(self) and self.gaps[at] == ATTACHED and self.is_word[at - 1] and self.is_word[at]
+            is_cut = 0 < at < len(self) and gaps[at] == ATTACHED and self.is_word[at - 1] and self.is_word[at]
             for unit, edge in (at - 1, self.ends), (at, self.starts):
                 if 0 <= unit < len(self):
                     place = edge[unit] - (unit == at)
                     touches = place >= 0 and visible[place : place + 1] != self.text[place : place + 1]
                     is_short = len(self.texts[unit]) <= (_LONGEST_SYMBOL if visible[place : place + 1] == "\t" else 1)
-                    is_alone = len(self.texts[unit]) <= _LONGEST_SYMBOL and min(self.gaps[unit : unit + 2]) == BLOCK
-                    self.frozen[unit] |= is_cut or is_alone or (touches and is_short)
+                    is_alone = len(self.texts[unit]) <= _LONGEST_SYMBOL and min(gaps[unit : unit + 2]) == BLOCK
+                    frozen[unit] |= is_cut or is_alone or (touches and is_short)
             if is_cut:
-                self.gaps[at] = SPACE
+                gaps[at] = SPACE
+        return bytes(frozen), gaps
 
     def __len__(self) -> int:
         return len(self.texts)
 
+    @property
+    def frozen_column(self) -> np.ndarray:
+        return np.frombuffer(self.frozen, bool)
+
+    def distinct_where(self, test: Callable[[str], object]) -> np.ndarray:
+        return np.fromiter(map(test, self.distinct), bool, len(self.distinct))
+
     def where(self, test: Callable[[str], object]) -> np.ndarray:
         """For each unit, whether its text passes."""
-        return np.array([bool(test(text)) for text in self.counts], bool)[self._places]
+        return self.distinct_where(test)[self.places]
 
-    def spread(self, values: Iterable[object]) -> np.ndarray:
-        """From a value for each distinct text, in the order of `counts`, the value for each unit."""
-        return np.array(list(values))[self._places]
+    def among(self, texts: Collection[str]) -> np.ndarray:
+        return self.where(texts.__contains__)
 
     def joined(self, first: int, last: int) -> str:
         """Units `first` up to `last`, with a space for any white space."""
         if last == first + 1:
             return self.texts[first]
-        return self.texts[first] + "".join(" " * bool(self.gaps[at]) + self.texts[at] for at in range(first + 1, last))
+        return self.texts[first] + "".join(
+            [" " * bool(self.gaps[at]) + self.texts[at] for at in range(first + 1, last)]
+        )
 
-    def freeze(self, spans: Iterable[Span]) -> None:
-        """No stage may change the units that touch these spans."""
+    def touching(self, spans: Iterable[Span]) -> np.ndarray:
+        found = np.zeros(len(self), bool)
         for start, end in spans:
-            first, last = bisect_right(self.ends, start), bisect_left(self.starts, end)
-            self.frozen[first:last] = b"\1" * max(last - first, 0)
+            found[bisect_right(self.ends, start) : bisect_left(self.starts, end)] = True
+        return found
 
-    def freeze_where(self, chosen: np.ndarray) -> None:
-        np.frombuffer(self.frozen, bool)[chosen] = True
+    def freezing(self, chosen: np.ndarray) -> "Units":
+        """Units of which no stage may change the chosen."""
+        units = copy(self)
+        units.frozen = (self.frozen_column | chosen).tobytes()
+        return units
+
+    def hiding(self, spans: Sequence[Span]) -> tuple["Units", np.ndarray]:
+        """Units without those in the spans, and which of these each one was."""
+        units = Units(self.text, self.hidden._replace(things=[*self.hidden.things, *spans]), self.breaks)
+        were = self.start_column.searchsorted(units.start_column, "right") - 1
+        return units.freezing(self.frozen_column[were]), were
 
     def is_free(self, first: int, last: int) -> bool:
-        return not any(self.frozen[first:last]) and self.walls.isdisjoint(range(first + 1, last))
+        return self.frozen.find(1, first, last) < 0 and self.walls.isdisjoint(range(first + 1, last))
 
     def edit(
-        self, first: int, last: int, after: str, stage: str, confidence: float, alternatives: tuple[str, ...] = ()
+        self,
+        first: int,
+        last: int,
+        after: str,
+        sources: Sequence[Source],
+        confidence: float,
+        alternatives: tuple[str, ...] = (),
     ) -> Edit:
         start, end = self.starts[first], self.ends[last - 1]
         if not after:  # One of the spaces around a deleted token goes with it.
@@ -104,7 +136,10 @@ class Units:
             elif self.gaps[first] > SPACE and self.gaps[last] == SPACE and last not in self.walls:
                 end = self.starts[last]
                 alternatives = tuple(f"{alternative} " for alternative in alternatives)
-        return Edit(start, end, self.text[start:end], after, stage, round(confidence, 3), alternatives)
+        names = tuple(source.name for source in sources)
+        return Edit(
+            start, end, self.text[start:end], after, stage_of(sources), round(confidence, 3), alternatives, names
+        )
 
 
 def _blanked(text: str, hidden: Hidden) -> str:

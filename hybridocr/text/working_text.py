@@ -65,7 +65,8 @@ class WorkingText:
         after, *alternatives = (
             self._restore(edit, new, keep_breaks=True)[0] for new in (edit.after, *edit.alternatives)
         )
-        return Edit(start, end, self.original[start:end], after, edit.stage, edit.confidence, tuple(alternatives))
+        before = self.original[start:end]
+        return Edit(start, end, before, after, edit.stage, edit.confidence, tuple(alternatives), edit.sources)
 
     def closing_breaks(self, edits: Sequence[Edit], gaps: Sequence[Edit]) -> Iterator[Edit]:
         """The edits in the original, with broken words whole on their first line. `gaps` may replace a break."""
@@ -96,7 +97,9 @@ class WorkingText:
                 last, tail = self._move_break(last, "".join(m for m in moved if line_breaks(m) > 1) or moved[0])
             others = tuple(with_lead(alternative)[0] + tail for alternative in lead.alternatives) if old else ()
             confidence = min((member.confidence for member in members), default=1.0)
-            yield Edit(first, last, self.original[first:last], after + tail, lead.stage, confidence, others)
+            sources = [*(source for member in members for source in member.sources), *["hyphens"] * bool(closed)]
+            before = self.original[first:last]
+            yield Edit(first, last, before, after + tail, lead.stage, confidence, others, tuple(dict.fromkeys(sources)))
 
     def _is_plain(self, start: int, end: int, edit: Edit) -> bool:
         """As most edits are: of ASCII letters, with no break among them and no old type to restore."""

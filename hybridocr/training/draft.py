@@ -7,13 +7,13 @@ from pathlib import Path
 
 from hybridocr.model.folder import (
     CONFUSIONS,
+    FIRST_TREES,
     FORMAT_VERSION,
     GATES,
     LANGUAGE_FILE,
     MANIFEST,
     MISREAD_WORDS,
     MOSES_INI,
-    SCOUT,
     Manifest,
     Model,
     ModelPaths,
@@ -98,7 +98,7 @@ class Draft:
             )
 
     def use_gates(self, source: ModelPaths) -> None:
-        for name in SCOUT, *GATES:
+        for name in FIRST_TREES, *GATES:
             shutil.copyfile(source.config(name), self.paths.config(name))
 
     def save(self) -> Model:

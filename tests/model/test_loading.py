@@ -1,14 +1,16 @@
-import kenlm
+import subprocess
+import sys
+
 import pytest
 from click.testing import CliRunner
+from support import ROOT
 
 from hybridocr import Corrector, HybridOCRError
 from hybridocr.cli.main import main
 from hybridocr.model.folder import Model, ModelPaths, load_model
 from hybridocr.model.lexicon.codes import language_code
-from hybridocr.model.ngram.words import WordFiles, WordModel
+from hybridocr.model.ngram.words import WordModel
 from hybridocr.model.residents import Residents
-from hybridocr.model.warm_up import LARGE_KERNELS, run_large_kernels
 
 
 @pytest.mark.parametrize("name", ["NL", "nld", "dut", "nl-BE", "nl_NL.UTF-8", "Dutch", "dutch", "Nederlands"])
@@ -49,22 +51,29 @@ def test_an_empty_list_is_pointed_out(tmp_path, capsys, option, content):
     assert "list.txt: this list holds no words" in capsys.readouterr().err
 
 
-def test_a_word_model_loads_when_it_is_first_asked(monkeypatch):
-    loaded, load = [], kenlm.Model
-    monkeypatch.setattr(kenlm, "Model", lambda *arguments: loaded.append(load(*arguments)) or loaded[-1])
+def test_a_word_model_is_indexed_when_it_is_first_asked(tmp_path, monkeypatch):
     model = load_model("nl")
-    words = WordModel(WordFiles(model.paths.lm(list(model.manifest.word_models)[-1])))
-    assert words.token("de", "<rare>")[0] == "de" and not loaded
-    assert words.score(words.no_context, "de", kenlm.State()) == pytest.approx(loaded[0].score("de", False, False))
-    assert words.score and len(loaded) == 1
+    monkeypatch.setenv("HYBRIDOCR_CACHE", str(tmp_path))
+    words = WordModel(model.paths.lm(list(model.manifest.word_models)[-1]))
+    assert not list(tmp_path.glob("words-*"))
+    assert "de" in words.kenlm and len(list(tmp_path.glob("words-*"))) == 1
 
 
 def test_the_kernels_that_are_compiled_ahead_are_those_that_a_text_needs():
-    corrector = Corrector("nl")
-    assert corrector.correct("De rninister sprak.").text == "De minister sprak."
-    needed = [list(kernel.signatures) for kernel in LARGE_KERNELS]
-    run_large_kernels()
-    assert all(needed) and [kernel.signatures for kernel in LARGE_KERNELS] == needed
+    script = """
+import hybridocr, hybridocr.warm_up
+from hybridocr.runtime.compiled import KERNELS
+hybridocr.warm_up.run_kernels()
+ahead = [list(kernel.signatures) for kernel in KERNELS]
+assert hybridocr.correct("De rninister sprak.") == "De minister sprak."
+assert all(ahead) and [kernel.signatures for kernel in KERNELS] == ahead
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
+
+
+def test_names_of_languages_need_no_large_table(monkeypatch):
+    monkeypatch.setattr("hybridocr.model.lexicon.codes.find_spec", lambda name: None)
+    assert [language_code(name) for name in ("Deutsch", "anglais", "Frysk", "Elvish")] == ["de", "en", "fy", "Elvish"]
 
 
 def test_two_languages_stay_loaded_unless_more_keep_taking_turns(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""What neural models are asked, and how their answers become testimony."""
+"""What neural models are asked, and how their answers become second readings."""
 
 from types import SimpleNamespace
 
@@ -16,6 +16,7 @@ from hybridocr.propose.neighbours import Neighbours
 from hybridocr.propose.seq2seq import differences, rewrite
 from hybridocr.propose.windows import Windows
 from hybridocr.rules.protection import Protection
+from hybridocr.text.candidates import Source
 from hybridocr.text.document import Document, apply_edits
 from hybridocr.text.units import Units
 
@@ -33,10 +34,10 @@ def test_a_masked_model_keeps_changes_or_is_silent():
             "Zwalk": Fit(-20.0, {"hem": -1.0}, -9.0),
         },
     )
-    inquiry = Cascade(model, Options(), Protection(Options())).read(Document("Hij kocht een foek voor Zwalk."))[2]
+    reading = Cascade(model, Options(), Protection(Options())).read(Document("Hij kocht een foek voor Zwalk."))[1]
     filler = SimpleNamespace(fitting=lambda gaps: [answers[gap.read] for gap in gaps])
-    doubts = Doubts(inquiry.evidence, judge(inquiry.evidence))
-    said = MaskedReader(filler, SimpleNamespace(of=lambda word: [])).testify(doubts, [1, 3, 5])
+    doubts = Doubts(reading.request, judge(reading))
+    said = MaskedReader(filler, SimpleNamespace(of=lambda word: [])).read(doubts, [1, 3, 5])
     assert said.changes == [(3, 4, "boek")] and said.read.nonzero()[0].tolist() == [1, 3]
 
 
@@ -60,7 +61,9 @@ _LINES = st.lists(st.text("ab,.(", min_size=1, max_size=4), min_size=1, max_size
 @given(_LINES, _LINES)
 def test_the_differences_turn_a_line_into_the_output(line, output):
     units = Units(line)
-    edits = [units.edit(*change, "seq2seq", 1.0) for change in differences(units, 0, len(units), output)]
+    edits = [
+        units.edit(*change, [Source("seq2seq", "seq2seq")], 1.0) for change in differences(units, 0, len(units), output)
+    ]
     assert apply_edits(line, edits).replace(" ", "") == output.replace(" ", "")
 
 

@@ -28,7 +28,7 @@ def load(name="index"):
 @pytest.mark.parametrize("place", [0, 20_000, -1])
 def test_an_index_with_one_wrong_byte_is_built_again(root, place):
     load()
-    file = root / "index" / "numbers.npy"
+    (file,) = root.glob("index-*/numbers.npy")
     content = bytearray(file.read_bytes())
     content[place] ^= 1
     file.write_bytes(content)
@@ -39,7 +39,7 @@ def test_a_cache_that_cannot_be_written_is_still_read_and_what_it_lacks_is_made_
     load()
     monkeypatch.setattr(cache, "can_write", lambda folder: False)  # root may write anywhere
     assert (cache.cached_arrays("index", pytest.fail)["numbers"] == NUMBERS).all()
-    assert (load("other") == NUMBERS).all() and not (root / "other").exists()
+    assert (load("other") == NUMBERS).all() and not list(root.glob("other*"))
     assert "Set HYBRIDOCR_CACHE" in capsys.readouterr().err
 
 
@@ -101,3 +101,26 @@ def test_kernels_are_kept_and_compiled_again_when_stale_damaged_or_homeless(tmp_
     (package / "amounts.py").write_text("STEP = 2")
     assert answer_and_hits() == [b"3", b"0"]
     assert answer_and_hits(stored / "under a file") == [b"3", b"0"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "numba.core.codegen.JITCodeLibrary._finalize_dynamic_globals = lambda self, new=None, old=numba.core.codegen."
+        "JITCodeLibrary._finalize_dynamic_globals: old(self)",
+        "del numba.core.caching.NullCache",
+    ],
+)
+def test_where_numbas_private_parts_have_changed_its_own_cache_is_used(tmp_path, change):
+    script = f"""
+import numba.core.caching, numba.core.codegen, numpy as np
+{change}
+from hybridocr.model import trie
+from hybridocr.runtime.compiled import USES_INTERNALS
+rows = trie.Trie(trie.build_trie(["aap", "noot"], np.ones(2))).rows(["noot", "mies"])
+print(USES_INTERNALS, *rows, trie.find_rows.stats.cache_hits.total())
+"""
+    variables = os.environ | {"HYBRIDOCR_CACHE": str(tmp_path / "ours"), "NUMBA_CACHE_DIR": str(tmp_path / "theirs")}
+    runs = [subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=variables).split() for _ in range(2)]
+    assert runs == [[b"False", b"1", b"-1", hits] for hits in (b"0", b"1")]
+    assert list((tmp_path / "theirs").rglob("*.nbi")) and not (tmp_path / "ours").exists()

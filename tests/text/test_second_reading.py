@@ -13,8 +13,8 @@ FOUND = {("scbipper", "schipper"), ("trek schuit", "trekschuit")}
 
 def changes(ocr, reading):
     units = Units(ocr)
-    testimony = SecondReading("other", reading).testimony(units)
-    return {(units.joined(first, last), text) for first, last, text in testimony.changes}, testimony.read.mean()
+    reading = SecondReading("other", reading).aligned(units)
+    return {(units.joined(first, last), text) for first, last, text in reading.changes}, reading.read.mean()
 
 
 def test_line_breaks_and_quote_styles_are_no_differences():
@@ -42,8 +42,8 @@ words = st.lists(st.sampled_from([*PAGE.split()[:12], ",", "-", "x"]), max_size=
 
 @given(words, words)
 def test_changes_lie_in_order_and_inside_what_was_read(ocr, reading):
-    testimony, end = SecondReading("other", reading).testimony(Units(ocr)), 0
-    for first, last, _ in testimony.changes:
+    reading, end = SecondReading("other", reading).aligned(Units(ocr)), 0
+    for first, last, _ in reading.changes:
         assert end <= first < last
-        assert testimony.read[first:last].all()
+        assert reading.read[first:last].all()
         end = last

@@ -11,7 +11,7 @@ from support import ROOT
 
 import hybridocr
 from hybridocr.cli.main import main
-from hybridocr.model.trees import Trees
+from hybridocr.model.trees import parse_trees
 
 SUBJECTS = ["De koopman", "De kapitein", "Zijn knecht", "De bakker", "Het kind", "Mevrouw Kwakkelstein", "De koster"]
 VERBS = ["kocht", "zoekt", "bekeek", "pakte", "maakte", "verkocht", "breekt", "kookte"]
@@ -143,5 +143,5 @@ def test_our_trees_predict_as_lightgbm_does():
     rows = np.random.default_rng(1).normal(size=(500, 3)).astype(np.float32)
     data = lightgbm.Dataset(rows, rows[:, 0] * rows[:, 2] > 0, feature_name=["a", "b", "c"])
     booster = lightgbm.train({"objective": "binary", "verbose": -1, "num_threads": 1, "use_missing": False}, data, 20)
-    ours = Trees(booster.model_to_string()).log_odds(rows[:, ::-1], ["c", "b", "a"])
+    ours = parse_trees(booster.model_to_string()).log_odds(rows[:, ::-1], ["c", "b", "a"])
     assert ours == pytest.approx(booster.predict(rows, raw_score=True, num_threads=1))

@@ -51,18 +51,19 @@ def measure(text: str, lexicon: Lexicon) -> Signals:
     text = plain(join_broken_words(text))
     signals = Signals(characters=len(" ".join(text.split())))
     distinct = set()
-    for token, count in Counter(TOKEN.findall(text)).items():
+    counts = Counter(TOKEN.findall(text))
+    logs = lexicon.character_logs([token.capitalize() if token.isupper() else token for token in counts])
+    for (token, count), word, log_probability in zip(counts.items(), lexicon.words(list(counts)), logs, strict=True):
         signals.tokens += count
         if not _LETTER.search(token):
             signals.stray_marks += count * (not token[0].isdigit() and token[0] not in _PUNCTUATION)
             continue
         distinct.add(token.lower())
-        log_probability = lexicon.character_log(token.capitalize() if token.isupper() else token)
         signals.words += count
         signals.word_characters += count * len(token)
         signals.log_probability += count * log_probability
         weight = count**0.5
-        if len(token) <= 2 and token.islower() and lexicon.word(token).typical < _COMMON_SHORT_WORD:
+        if len(token) <= 2 and token.islower() and word.typical < _COMMON_SHORT_WORD:
             signals.scraps += weight
         if lexicon.accepts(token):
             signals.known_characters += count * len(token)

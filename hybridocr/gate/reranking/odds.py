@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from hybridocr.gate.verdicts import Verdict
 from hybridocr.model.neural.weights import Weights
 from hybridocr.propose.masked import MASKED_LM
 from hybridocr.propose.seq2seq import SEQ2SEQ
-from hybridocr.text.candidates import Candidate
+from hybridocr.text.candidates import Candidate, stage_of
 
 # Any word beats garbage, a rare name or an old form by many nats, of which the gate knew. So the evidence for
 # changing a passage at all grows with its logarithm, from this many nats on. The choice among repairs counts in full.
@@ -35,15 +35,16 @@ def reweigh(findings: Findings, weights: Weights) -> list[Verdict]:
     heard = [(opinion, weight) for opinion, weight in both if opinion and opinion.trust]
     trust = max((opinion.trust for opinion, _ in heard), default=0.0)
     grounds = findings.repair_rate / (findings.repair_rate + _SOME_REPAIRS) if findings.language_model else 1.0
-    revised: dict[int, Verdict] = {}
+    revised: dict[tuple[int, int, str], Verdict] = {}
     for number, passage in enumerate(findings.passages if heard else ()):
         own = np.array([sum(log_odds(passage.verdicts[at]) for at in reading) for reading in passage.readings])
         evidence = sum(opinion.trust * weight * opinion.scores[number] for opinion, weight in heard)
         evidence = _tempered(own, evidence + trust * (weights.cascade - 1) * own, grounds)
-        revised.update(zip(map(id, passage.verdicts), _updated(passage, own, evidence), strict=True))
+        revised |= {verdict.candidate.key: verdict for verdict in _updated(passage, own, evidence)}
     # The gate has weighed the proposers, as their default weights ask. Others move what they back.
     more = {MASKED_LM: weights.masked_lm - Weights.masked_lm, SEQ2SEQ: weights.seq2seq - Weights.seq2seq}
-    return [_shifted(revised.get(id(v), v), more.get(v.candidate.stage, 0.0)) for v in findings.verdicts]
+    verdicts = (revised.get(verdict.candidate.key, verdict) for verdict in findings.verdicts)
+    return [_shifted(verdict, more.get(stage_of(verdict.candidate.sources), 0.0)) for verdict in verdicts]
 
 
 def _tempered(own: np.ndarray, evidence: np.ndarray, grounds: float) -> np.ndarray:
@@ -88,7 +89,7 @@ def _shifted(verdict: Verdict, nats: float) -> Verdict:
         return verdict
     factor = math.exp(nats)
     total = 1 + (factor - 1) * verdict.right
-    return replace(verdict, right=verdict.right * factor / total, harm=verdict.harm / total)
+    return verdict._replace(right=verdict.right * factor / total, harm=verdict.harm / total)
 
 
 def _shares(scores: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from hybridocr.gate.reranking.passages import Passage
 from hybridocr.gate.verdicts import Verdict
 from hybridocr.model.search.tables import Effort
+from hybridocr.propose.admission import admitted
 from hybridocr.propose.doubts import Doubts, span
-from hybridocr.propose.inquiry import Inquiry
-from hybridocr.text.candidates import Candidate
+from hybridocr.propose.request import Proposal, Request, search
+from hybridocr.text.candidates import Candidate, Source
 
 _SLACK, _EFFORT = 14.0, Effort(32, 14.0, 6, 14.0)
 # The shares of tests passed by a scorer that only knows common words, and by one that earns all its stored weight.
@@ -25,10 +27,10 @@ class Trial(NamedTuple):
     answer: int  # the reading of which the gate is sure
 
 
-def trials(inquiry: Inquiry, doubts: Doubts[Verdict]) -> Iterator[Trial]:
+def trials(request: Request, doubts: Doubts[Verdict]) -> Iterator[Trial]:
     """Sure repairs and sound words. Each competes with a decoy, since anything can tell a word from garbage."""
     repairs, sound = doubts.sample(doubts.sure_repairs), doubts.sample(doubts.sound, 2)
-    decoys = _decoys(inquiry, [*sound, *(verdict.candidate.first for verdict in repairs)])
+    decoys = _decoys(request, [*sound, *(verdict.candidate.first for verdict in repairs)])
     for verdict in repairs:
         others = [each for each in decoys[span(verdict)] if each.text.lower() != verdict.candidate.text.lower()]
         yield Trial(Passage.of([verdict, *(Verdict(each, 0.0, 0.0) for each in others[:1])]), 1)
@@ -36,16 +38,21 @@ def trials(inquiry: Inquiry, doubts: Doubts[Verdict]) -> Iterator[Trial]:
         yield from (Trial(Passage.of([Verdict(each, 0.0, 1.0)]), 0) for each in decoys[range(at, at + 1)][:1])
 
 
-def _decoys(inquiry: Inquiry, places: Sequence[int]) -> dict[range, list[Candidate]]:
+def _decoys(request: Request, places: Sequence[int]) -> dict[range, list[Candidate]]:
     """Other words that could have been misread so, the commonest first."""
-    slack, decoys = np.full(len(inquiry.units), -np.inf), defaultdict(list)
+    slack, decoys = np.full(len(request.text.units), -np.inf), defaultdict(list)
     slack[list(places)] = _SLACK
-    inquiry.forget(but=())
-    found = inquiry.search(inquiry.channel, slack, _EFFORT, surcharges=np.zeros(len(slack)))
-    for each in sorted(found, key=lambda each: -inquiry.word(each.text).typical):
-        if each.text.isalpha() and each.text.lower() != each.read.lower():
-            decoys[range(each.first, each.last)].append(each)
+    guesses = search(request, slack, _EFFORT, penalties=np.zeros(len(slack)))
+    # No profile: what the document holds against a decoy would help the scorer on trial.
+    found = admitted(_without_noise(request), [Proposal(Source("decoy", "reranker"), guesses)]).rows()
+    words = (each for each in found if each.text.isalpha() and each.text.lower() != each.read.lower())
+    for each in sorted(words, key=lambda each: -request.scorer.lexicon.word(each.text).typical):
+        decoys[range(each.first, each.last)].append(each)
     return decoys
+
+
+def _without_noise(request: Request) -> Request:
+    return replace(request, profile=None, text=replace(request.text, penalty=0.0))
 
 
 def earned(leads: np.ndarray) -> float:

@@ -10,10 +10,10 @@ from itertools import chain
 import numpy as np
 
 from hybridocr.model.lexicon.index import dictionary_forms
-from hybridocr.model.ngram.bigrams import word_id
+from hybridocr.model.ngram.words import word_id
 from hybridocr.runtime.builtin_files import BUILT_IN
 from hybridocr.runtime.cache import Arrays, cached_arrays, digest
-from hybridocr.runtime.compiled import allocating
+from hybridocr.runtime.compiled import kernel
 from hybridocr.text.tokens import code_points, from_code_points, plain
 
 _OTHERS = BUILT_IN / "lexicons" / "other-languages.toml"
@@ -49,19 +49,22 @@ def detect_language(text: str, likely: Sequence[str] = ("nl", "en", "de", "fr"))
 def foreign_words(code: str, words: Sequence[str], own: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For a text of indexes into `words`: whether each is in a foreign passage, and how foreign each word looks."""
     hashes = _hashes(words)
-    others = np.array([_probabilities(other, hashes) for other in _QUOTED if other != code])
+    in_order = np.argsort(hashes)  # so that each search begins where the last one ended
+    others = np.array([_probabilities(other, hashes[in_order]) for other in _QUOTED if other != code])
+    others = others[:, np.argsort(in_order)]
     evidence = np.clip(np.log((others + _UNLISTED) / (own + _UNLISTED)), -3.0, 3.5)
     # Misreads make short strings that are a word somewhere, so these must be a common one.
-    lengths = np.array([len(word) for word in words])
+    lengths = np.fromiter(map(len, words), int)
     evidence = np.where((lengths < 2) | ((lengths < 5) & (others < 3e-4)), np.minimum(evidence, 0), evidence)
-    return _passages(evidence - 0.25, order), evidence.max(axis=0)
+    foreign = np.zeros(len(order), bool)
+    mark_foreign(np.ascontiguousarray(evidence - 0.25), order, np.zeros((len(order), 2), bool), foreign)
+    return foreign, evidence.max(axis=0)
 
 
-@allocating
-def _passages(evidence: np.ndarray, order: np.ndarray) -> np.ndarray:
+@kernel
+def mark_foreign(evidence: np.ndarray, order: np.ndarray, switched: np.ndarray, foreign: np.ndarray) -> None:
     """Viterbi search between the text's own language and each other one."""
     size = len(order)
-    foreign, switched = np.zeros(size, np.bool_), np.zeros((size, 2), np.bool_)
     for language in range(len(evidence)):
         home, away = 0.0, -2 * _SWITCH_COST
         for at in range(size):
@@ -71,7 +74,6 @@ def _passages(evidence: np.ndarray, order: np.ndarray) -> np.ndarray:
         for at in range(size - 1, -1, -1):
             foreign[at] |= is_away
             is_away ^= switched[at, int(is_away)]
-    return foreign
 
 
 def _hashes(words: Iterable[str]) -> np.ndarray:

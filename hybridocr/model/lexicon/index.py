@@ -12,7 +12,7 @@ import numpy as np
 
 from hybridocr.model.lexicon.counts import read_counts
 from hybridocr.model.lexicon.language import Language
-from hybridocr.model.ngram.bigrams import word_id
+from hybridocr.model.ngram.words import word_id
 from hybridocr.model.search.tables import costs_by_length
 from hybridocr.model.trie import NEVER, build_trie_of_text, fits_trie
 from hybridocr.runtime.cache import Arrays, cached_arrays, digest
@@ -26,6 +26,9 @@ _UNCONFIRMED = 0.25
 _RAREST_UNCONFIRMED = 4e-8
 _RAREST_IN_SMALL = 1e-7
 _BATCH = 20_000
+# The columns of `facts`. A word's family are all spellings with its neutral form.
+TYPICAL, FAMILY, CAPITALS, VALID, DOCUMENTS = range(5)
+_OF_NO_WORD = 0, 0, 0.3, 0, 0
 _PROPOSABLE = re.compile(r"[^\W\d_]+(?:['-][^\W\d_]+)*")
 
 
@@ -162,9 +165,20 @@ def _build_index(language: Language, sources: Sequence[Path], small: bool) -> Ar
         rare += map(word_id, compress(listed, ~kept & is_listed[:-1]))
         words, costs = "\0".join(compress(listed, kept)), costs[kept]
         by_row = {name: table[np.append(kept, True)] for name, table in by_row.items()}
+    by_row = {"ids": by_row["ids"], **_without_repeats(by_row["frequencies"], by_row["facts"])}
     trie = build_trie_of_text(words, costs)
     by_length = costs_by_length(trie["first"], trie["ends"])
     return {**trie, **by_row, "by_length": by_length, "rare": np.unique(np.array(rare, np.uint32))}
+
+
+def _without_repeats(frequencies: np.ndarray, facts: np.ndarray) -> Arrays:
+    """Most words are rare in the same way, so they share an entry. The last word is none, and has an empty one."""
+    frequencies[-1], facts[-1] = 0, _OF_NO_WORD
+    keys = np.zeros(len(facts), np.int64)
+    for column in (*frequencies.T, *facts.T):
+        keys = (keys ^ keys >> 31) * 0x2545F4914F6CDD1D + column.view(np.int32)
+    _, kept, entries = np.unique(keys, return_index=True, return_inverse=True)
+    return {"entries": entries.astype(np.uint32), "frequencies": frequencies[kept], "facts": facts[kept]}
 
 
 def _tabulate(merged: _Merged) -> tuple[Arrays, np.ndarray]:

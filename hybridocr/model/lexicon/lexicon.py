@@ -1,84 +1,32 @@
-"""What is known of a word, whatever document it stands in."""
+"""Looks words up. Many at once take a fraction of the time each."""
 
 import math
 from bisect import bisect_right
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
 
-from hybridocr.model.lexicon.index import UNSEEN_FORM
+import numpy as np
+
+from hybridocr.model.lexicon.formation import LONGEST_COMPOUND, built_probabilities, formation_of
+from hybridocr.model.lexicon.index import DOCUMENTS, FAMILY, TYPICAL, UNSEEN_FORM
 from hybridocr.model.lexicon.language import Language
-from hybridocr.model.ngram.bigrams import word_id
+from hybridocr.model.lexicon.word import CASELESS, EITHER, INSIDE, LOWER, MIXED, START, UPPER, Word, as_record, shape_of
 from hybridocr.model.ngram.characters import CharacterModel
-from hybridocr.model.ngram.words import word_class
+from hybridocr.model.ngram.words import CLASSES, ending_id, word_class, word_id
 from hybridocr.model.search.tables import Vocabulary
 from hybridocr.model.trie import Trie
 from hybridocr.runtime.cache import Arrays
-from hybridocr.text.tokens import NUMBER, is_word, lookup_form, split_parts
+from hybridocr.runtime.memo import BatchMemo
+from hybridocr.text.tokens import NUMBER, SENTENCE_ENDS, is_word, lookup_form, split_parts
 
-LOWER, TITLE, UPPER, MIXED, CASELESS = range(5)
-
-# Probability kept for words that are not listed: other spellings, derivations and compounds, and the rest.
-_RESPELLED, _DERIVED, _COMPOUND, _NOVEL = 0.004, 3e-4, 0.02, 0.02
+# Probability kept for words that are not listed: other spellings, and any string at all.
+_RESPELLED, _NOVEL = 0.004, 0.02
 _ALL_CAPITALS, _MIXED_CASE, _AS_ABBREVIATION, _LONGEST_ABBREVIATION = 0.004, 2e-5, 0.1, 5
 _UNSEEN_MARK, _ANY_NUMBER, _AN_ENDINGS_LETTER = 2e-7, 0.003, 0.01
 _DAYS, _BEYOND_DAYS = 31, 0.15  # most ordinals are dates, and most sums small change
 _COMMON = 3e-6
-# Short scraps of a misread word are often words too, so the shorter a compound's part, the commoner it must be.
-_RAREST_PART = {3: 1e-5, 4: 1e-6, 5: 2e-7}
-_FUNCTION_WORD = 1e-3
-_LONGEST_COMPOUND = 60
 _FEWEST_WORDS, _END_OF_LATIN = 10_000, 0x250
-_CACHED_WORDS, _CACHED_WORDS_IF_SMALL = 50_000, 4000
-
-
-class Word:
-    """A token as written. Its probability is `shares[position] * (listed frequency + formed) + novel`."""
-
-    __slots__ = (
-        "accepted", "capitals", "documents", "form", "formed", "frequencies", "id", "key", "listed", "novel", "shape",
-        "shares", "spelling_log", "stand_in", "text", "typical", "valid",
-    )  # fmt: skip
-
-    text: str
-    form: str  # for look-ups
-    key: str  # spelling-neutral
-    id: int  # of the key, for bigrams
-    stand_in: str  # its class, for a word model that lacks it
-    shape: int
-    frequencies: list[float] | None  # in each of the model's sources, then on the web
-    typical: float
-    valid: bool  # a dictionary form
-    documents: float  # how many of the training texts have it
-    capitals: float  # its share of capitals inside a sentence
-    shares: tuple[float, float]  # of this way to capitalise it: inside a sentence, and at its start
-    formed: float  # as a respelling, derivation or compound of listed words
-    novel: float  # as a new string of characters
-    spelling_log: float  # 0 until the lexicon is asked for it
-    listed: bool
-    accepted: bool  # listed, formed from listed words, or no word at all
-
-    @property
-    def in_print(self) -> float:
-        """In the model's own sources. The web's list has no words with a hyphen, so it cannot compare them."""
-        return sum(self.frequencies[:-1]) if self.frequencies else 0.0
-
-    @property
-    def on_the_web(self) -> float:
-        return self.frequencies[-1] if self.frequencies else 0.0
-
-
-def shape_of(text: str) -> int:
-    if text.islower():
-        return LOWER
-    if text.isupper():
-        return UPPER if len(text) > 1 else TITLE
-    if text[0].isupper() and (text.istitle() or text[1:].islower() or (text[:2] == "IJ" and text[2:].islower())):
-        return TITLE
-    if not any(map(str.isalpha, text)):
-        return CASELESS
-    parts = [part for part in split_parts(text) if part[-1].isalpha()]
-    if len(parts) > 1 and all(shape_of(part) != MIXED for part in parts):
-        return TITLE if text[0].isupper() else LOWER
-    return MIXED if text.lower() != text else LOWER
+_CACHED_WORDS, _CACHED_WORDS_IF_SMALL = 30_000, 2000
+_CLASS_NUMBERS = {name: number for number, name in enumerate(CLASSES)}
 
 
 class Lexicon:
@@ -86,15 +34,15 @@ class Lexicon:
         self.language = language
         self.trie = Trie(index)
         self.vocabulary = Vocabulary(*(index[name] for name in Vocabulary._fields))
-        self.sources = index["frequencies"].shape[1]
-        self._frequencies, self._facts = index["frequencies"], index["facts"]
-        self._rare, self._ids = index["rare"].data, index["ids"].data
-        self._characters = characters
-        self.has_frequencies = len(self._frequencies) > _FEWEST_WORDS
+        self.frequencies, self._facts, self._entries = index["frequencies"], index["facts"], index["entries"]
+        self.sources = self.frequencies.shape[1]
+        self._rare, self._characters = index["rare"].data, characters
+        self._formation = formation_of(language, index)
+        self.has_frequencies = len(self._entries) > _FEWEST_WORDS
         # The trie has the commonest first letter first.
         self.is_latin = len(index["labels"]) < 2 or index["labels"][1] < _END_OF_LATIN
-        self._endings = frozenset(language.endings)
-        self.word = lru_cache(_CACHED_WORDS_IF_SMALL if len(self._rare) > 1 else _CACHED_WORDS)(self._look_up)
+        known = BatchMemo(self._look_up, _CACHED_WORDS_IF_SMALL if len(self._rare) > 1 else _CACHED_WORDS)
+        self.word, self.words = known.__getitem__, known.many
 
     def accepts(self, text: str) -> bool:
         """Whether this is a word, a number or a mark: listed, or formed from listed words in any known spelling."""
@@ -107,142 +55,124 @@ class Lexicon:
         )
 
     def web_frequency(self, form: str) -> float:
-        row = self.trie.row(form)
-        return self._frequencies.item(row, -1) if row >= 0 else 0.0
+        return self.frequencies.item(self._entries.item(self.trie.row(form)), -1)
+
+    def web_frequencies(self, forms: Sequence[str]) -> np.ndarray:
+        return self.frequencies[self._entries[self.trie.rows(forms)], -1].astype(float)
+
+    def typical(self, row: int) -> float:
+        """Of a row of the trie."""
+        return self._facts.item(self._entries.item(row), TYPICAL)
+
+    def typicals(self, forms: Sequence[str]) -> np.ndarray:
+        return self._facts[self._entries[self.trie.rows(forms)], TYPICAL]
 
     def begins_a_word(self, form: str) -> bool:
         """Whether a common word begins with these letters and is longer, so that they may be short for it."""
-        words, node = self.vocabulary, 0
-        for character in form:
-            labels = words.labels[words.first[node] : words.first[node + 1]].tolist()
-            if ord(character) not in labels:
-                return False
-            node = words.first[node] + labels.index(ord(character))
-        return bool(words.ahead[node] < min(-math.log(_COMMON), words.ends[node]))
+        node, words = self.trie.node(form), self.vocabulary
+        return node >= 0 and bool(words.ahead[node] < min(-math.log(_COMMON), words.ends[node]))
 
     def is_built(self, form: str) -> bool:
         """Whether it is a derivation or a compound of listed words."""
-        return self._built(form) > 0
+        return built_probabilities(self._formation, [form]).item() > 0
 
-    def typical(self, row: int) -> float:
-        return self._facts.item(row, 0)
+    def character_logs(self, texts: Sequence[str]) -> list[float]:
+        """The natural log probability of each spelling as such."""
+        return self._characters.log_probs(texts).tolist() if self._characters else [-2.6 * len(t) - 4 for t in texts]
 
-    def spelling_log(self, word: Word) -> float:
-        """Natural log probability of the spelling as such."""
-        if not word.spelling_log:
-            word.spelling_log = self.character_log(word.text)
-        return word.spelling_log
-
-    def character_log(self, text: str) -> float:
-        return self._characters.log_prob(text) if self._characters else -2.6 * len(text) - 4
-
-    def _look_up(self, text: str) -> Word:
-        word = Word()
-        word.text, word.spelling_log = text, 0.0
-        word.form = form = lookup_form(text)
-        word.shape = shape = shape_of(text)
-        row, word.key, word.id = self.trie.row(form), form, word_id(form)
-        if shape != CASELESS and (row < 0 or self._ids[row] != word.id):  # most words are their own key
-            word.key = self.language.neutral(form)
-            word.id = word_id(word.key)
-        word.typical, _, word.capitals, valid, word.documents = (
-            self._facts[row].tolist() if row >= 0 else (0, 0, 0.3, 0, 0)
+    def _look_up(self, texts: list[str]) -> Iterator[Word]:
+        forms, shapes = list(map(lookup_form, texts)), list(map(shape_of, texts))
+        rows = self.trie.rows(forms)
+        entries = self._entries[rows]
+        keys, ids = self._keys(forms, shapes, self.vocabulary.ids[rows].tolist())
+        facts, frequencies = self._facts[entries].tolist(), self.frequencies[entries].astype(float)
+        in_prints, on_the_webs = frequencies[:, :-1].sum(axis=1).tolist(), frequencies[:, -1].tolist()
+        logs = self.character_logs(texts)
+        capitals_only = [text for text, shape in zip(texts, shapes, strict=True) if shape == UPPER]
+        as_titles = iter(self.character_logs(list(map(str.capitalize, capitals_only))) if capitals_only else ())
+        for at in np.flatnonzero(rows < 0).tolist() if len(self._rare) > 1 else ():
+            facts[at][3] = self._is_rare(forms[at])
+        listings = [(bool(f[3]) or f[4] > 1) and shape != MIXED for f, shape in zip(facts, shapes, strict=True)]
+        unlisted = [
+            at
+            for at, listed in enumerate(listings)
+            if not listed and len(forms[at]) <= LONGEST_COMPOUND and forms[at].isalpha() and shapes[at] != CASELESS
+            if facts[at][TYPICAL] < _COMMON or shapes[at] == MIXED
+        ]
+        formations = dict(
+            zip(unlisted, self._formed([(forms[at], keys[at], facts[at]) for at in unlisted]), strict=True)
         )
-        word.valid = bool(valid) if row >= 0 else self._is_rare(form)
-        word.frequencies = self._frequencies[row].tolist() if word.typical else None
-        word.listed = (word.valid or word.documents > 1) and shape != MIXED
-        word.stand_in = word_class(form, TITLE <= shape < CASELESS and word.capitals >= 0.3)
-        if shape == CASELESS:
-            word.accepted = True
-            word.shares = 1.0, 1.0
-            word.formed = 0.0
-            word.novel = _UNSEEN_MARK
-            if form == NUMBER:  # The class is frequent, but this is one number of many.
-                word.frequencies, word.novel = None, _ANY_NUMBER * 0.25 ** min(len(text), 8)
-            elif is_word(text):
-                word.novel = 1e-4 * 0.05 ** min(len(text), 30)
-            return word
-        if form.startswith(NUMBER):
-            return self._with_ending(word)
-        capitals = word.capitals
-        # A short word that is never written small is an abbreviation, and those have capitals anywhere.
-        mixed = (
-            _AS_ABBREVIATION
-            if capitals >= 0.5 and len(text) <= _LONGEST_ABBREVIATION and text[0].isupper()
-            else _MIXED_CASE
-        )
-        word.shares = (
-            (1 - capitals, 0.04 * (1 - capitals)),
-            (capitals, 0.96),
-            (_ALL_CAPITALS, 3 * _ALL_CAPITALS),
-            (mixed, mixed),
-        )[shape]
-        word.formed = UNSEEN_FORM * word.valid
-        word.novel = 0.0
-        if word.typical < _COMMON or shape == MIXED:
-            word.formed += self._formed(form, word.key) if not word.listed else 0.0
-            log = self.character_log(text.capitalize()) - 2.5 if shape == UPPER else self.spelling_log(word)
-            word.novel = _NOVEL * math.exp(max(log, -600))
-        word.accepted = word.listed or (word.formed > 0 and shape != MIXED)
-        return word
+        for at, (text, form, shape, entry) in enumerate(zip(texts, forms, shapes, entries.tolist(), strict=True)):
+            (typical, _, capitals, valid, documents), listed, scale = facts[at], listings[at], 1.0
+            inside = at_start = 1.0
+            formed, novel, position, accepted = 0.0, 0.0, INSIDE, listed
+            log = next(as_titles) - 2.5 if shape == UPPER else logs[at]
+            if shape == CASELESS:
+                accepted, scale, novel, position = True, float(form != NUMBER), *_of_caseless(text, form)
+            elif form.startswith(NUMBER):
+                scale = _share_of_its_ending(text[: len(NUMBER) - len(form)])
+                novel = _ANY_NUMBER * scale * _AN_ENDINGS_LETTER ** (len(form) - len(NUMBER) + 1)
+            else:
+                inside, at_start = _shares(text, shape, capitals)
+                formed = UNSEEN_FORM * valid + formations.get(at, 0.0)
+                novel = _NOVEL * math.exp(max(log, -600)) if typical < _COMMON or shape == MIXED else 0.0
+                accepted = listed or (formed > 0 and shape != MIXED)
+            stand_in = _CLASS_NUMBERS[word_class(form, LOWER < shape < CASELESS and capitals >= 0.3)]
+            numbers = (
+                entry, scale * (typical > 0), typical, in_prints[at] * scale, on_the_webs[at] * scale, documents,
+                capitals, inside, at_start, formed, novel, logs[at], ids[at], ending_id(keys[at]), len(text), shape,
+                stand_in, position, valid > 0, listed, accepted,
+            )  # fmt: skip
+            yield tuple.__new__(Word, (text, form, keys[at], as_record(*numbers), *numbers))
 
-    def _with_ending(self, word: Word) -> Word:
-        """A number such as 3rd or 6d. The sources count all with the same ending together."""
-        digits = word.text[: len(NUMBER) - len(word.form)]
-        value = int(digits) if digits.isdecimal() and len(digits) < 5 else 10 ** min(len(digits), 8)
-        one_of_many = 0.4 / (value + 5) * (1 if 0 < value <= _DAYS else _BEYOND_DAYS) * (0.1 if digits[0] == "0" else 1)
-        word.frequencies = [each * one_of_many for each in word.frequencies] if word.frequencies else None
-        word.shares, word.formed, word.accepted = (1.0, 1.0), 0.0, word.listed
-        word.novel = _ANY_NUMBER * one_of_many * _AN_ENDINGS_LETTER ** (len(word.form) - len(NUMBER) + 1)
-        return word
+    def _keys(self, forms: list[str], shapes: list[int], listed_ids: list[int]) -> tuple[list[str], list[int]]:
+        """The spelling-neutral forms, and their ids. Most words are their own key, which the index knows."""
+        keys, ids = forms.copy(), list(map(word_id, forms))
+        if others := [at for at, own in enumerate(ids) if own != listed_ids[at] and shapes[at] != CASELESS]:
+            neutral = self.language.neutral("\n".join([forms[at].replace("\n", " ") for at in others])).split("\n")
+            for at, key in zip(others, neutral, strict=True):
+                keys[at], ids[at] = key, word_id(key)
+        return keys, ids
+
+    def _formed(self, words: list[tuple[str, str, list[float]]]) -> list[float]:
+        """As a respelling, or built from parts. Of the words that share its key, a word does not count itself."""
+        if not words:
+            return []
+        forms, keys, facts = zip(*words, strict=True)
+        families = self._facts[self._entries[self.trie.rows(keys)], FAMILY].tolist()
+        built = built_probabilities(self._formation, forms + keys).reshape(2, -1).max(axis=0).tolist()
+        return [
+            _RESPELLED * max(family - 1.01 * own[TYPICAL] * (own[DOCUMENTS] > 0), 0.0) + from_parts
+            for family, own, from_parts in zip(families, facts, built, strict=True)
+        ]
 
     def _is_rare(self, form: str) -> bool:
         """Whether this is a word that a small index has left out."""
         wanted = word_id(form)
         return self._rare[bisect_right(self._rare, wanted) - 1] == wanted
 
-    def _formed(self, form: str, key: str) -> float:
-        if len(form) > _LONGEST_COMPOUND or not form.isalpha():
-            return 0.0
-        row = self.trie.row(key)
-        respelled = self._facts.item(row, 1) if row >= 0 else 0.0
-        if row >= 0 and (own := self.trie.row(form)) >= 0 and self._facts.item(own, 4):
-            respelled = max(respelled - 1.01 * self._facts.item(own, 0), 0.0)
-        return _RESPELLED * respelled + max(self._built(spelling) for spelling in {form, key})
 
-    def _built(self, form: str) -> float:
-        """The probability of the likeliest way to build a word from listed ones."""
-        if len(form) < 5:
-            return 0.0
-        language = self.language
-        # For each position, the best probability of what precedes it, and how many full parts that has.
-        reached = {0: (1.0, 0)}
-        if form.startswith(language.prefixes):
-            reached |= {len(prefix): (0.02, 0) for prefix in language.prefixes if form.startswith(prefix)}
-        best = 0.0
-        for start in range(len(form) - 2):
-            if start not in reached:
-                continue
-            before, parts = reached[start]
-            for length, row in self.trie.prefixes(form[start:]):
-                if length < 3 or not (frequency := self._as_part(row, length)):
-                    continue
-                end = start + length
-                # Rare words enter compounds more readily than their frequency suggests.
-                joined = before * math.sqrt(frequency) / 100
-                ending = 1.0 if end == len(form) else 0.02 if form[end:] in self._endings else 0.0
-                if parts:
-                    best = max(best, _COMPOUND * joined * ending)
-                elif length > 3 and (start or end < len(form)):
-                    best = max(best, _DERIVED * 50 * joined * ending)
-                for link in ("", *language.links) if language.compounds else ():
-                    if form.startswith(link, end):
-                        value = joined * (0.3 if link else 1.0)
-                        if value > reached.get(end + len(link), (0.0, 0))[0]:
-                            reached[end + len(link)] = value, parts + 1
-        return best
+def _of_caseless(text: str, form: str) -> tuple[float, int]:
+    """The probability of a number or a mark as a new string, and the position that it leaves."""
+    if form == NUMBER:  # The class is frequent, but this is one number of many.
+        return _ANY_NUMBER * 0.25 ** min(len(text), 8), INSIDE
+    if is_word(text):
+        return 1e-4 * 0.05 ** min(len(text), 30), INSIDE
+    return _UNSEEN_MARK, START if text in SENTENCE_ENDS else INSIDE if text in ",;" else EITHER
 
-    def _as_part(self, row: int, length: int) -> float:
-        typical, family, _, valid, documents = self._facts[row].tolist()
-        frequency = max(typical if valid or documents > 2 else 0.0, family if length > 4 else 0.0)
-        return frequency if _RAREST_PART.get(length, 0.0) <= frequency < _FUNCTION_WORD else 0.0
+
+def _share_of_its_ending(digits: str) -> float:
+    """Of a number such as 3rd or 6d. The sources count all with the same ending together."""
+    value = int(digits) if digits.isdecimal() and len(digits) < 5 else 10 ** min(len(digits), 8)
+    return 0.4 / (value + 5) * (1 if 0 < value <= _DAYS else _BEYOND_DAYS) * (0.1 if digits[0] == "0" else 1)
+
+
+def _shares(text: str, shape: int, capitals: float) -> tuple[float, float]:
+    """Of a way to capitalise a word: inside a sentence, and at its start."""
+    if shape < UPPER:
+        return (1 - capitals, 0.04 * (1 - capitals)) if shape == LOWER else (capitals, 0.96)
+    if shape == UPPER:
+        return _ALL_CAPITALS, 3 * _ALL_CAPITALS
+    # A short word that is never written small is an abbreviation, and those have capitals anywhere.
+    abbreviates = capitals >= 0.5 and len(text) <= _LONGEST_ABBREVIATION and text[0].isupper()
+    return (_AS_ABBREVIATION, _AS_ABBREVIATION) if abbreviates else (_MIXED_CASE, _MIXED_CASE)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import compress
 
 from rapidfuzz.distance import OSA, Levenshtein
 from symspellpy import SymSpell, Verbosity
@@ -11,6 +12,7 @@ from symspellpy.editdistance import DistanceAlgorithm, EditDistance
 from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.model.trie import Trie
 
+_BATCH = 2000
 _RAREST = 1e-7
 _RUNNING_WORDS = 10**12
 
@@ -36,7 +38,10 @@ class SymSpellIndex:
             self._index.create_dictionary_entry(word, _RUNNING_WORDS)
         common = sorted(_common_words(lexicon.trie))
         # wordfreq has misreads too, but of some languages nothing else is known.
-        for cost, word in [entry for entry in common if lexicon.word(entry[1]).listed] or common:
+        batches = (
+            lexicon.words([word for _, word in common[at : at + _BATCH]]) for at in range(0, len(common), _BATCH)
+        )
+        for cost, word in list(compress(common, (word.listed for batch in batches for word in batch))) or common:
             self._index.create_dictionary_entry(word, round(_RUNNING_WORDS * math.exp(-cost)))
 
     def within(self, form: str, edits: int) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Rewrite(NamedTuple):
 
 
 _CONTEXTS = {"V": f"[{VOWELS}]", "C": f"[^{VOWELS}^$]", "^": r"\^", "$": r"\$"}
+_rewrite = partial(tuple.__new__, Rewrite)  # several times as quick as the constructor
 Variants = dict[Rewrite, float]
 
 
@@ -43,8 +45,10 @@ def differences(old: str, new: str) -> Iterator[Difference]:
     for block in Levenshtein.editops(old, new).as_matching_blocks():
         if (block.a, block.b) != (old_at, at):
             pair, left, right = (old[old_at : block.a], new[at : block.b]), padded[at], padded[block.b + 1 :]
-            contexts = (_kind(left), _kind(right[0])), (left, right[0]), ("", right[:2])
-            yield Difference(at, block.b, tuple(Rewrite(before, *pair, after) for before, after in contexts))
+            by_kinds = _rewrite((_kind(left), *pair, _kind(right[0])))
+            yield Difference(
+                at, block.b, (by_kinds, _rewrite((left, *pair, right[0])), _rewrite(("", *pair, right[:2])))
+            )
         old_at, at = block.a + block.size, block.b + block.size
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.encoding import read_text
-from hybridocr.model.ngram.bigrams import word_id
+from hybridocr.model.ngram.words import word_id
 from hybridocr.model.search.tables import Vocabulary, costs_by_length
 from hybridocr.model.trie import build_trie, fits_trie
 from hybridocr.runtime.progress import notify
@@ -33,7 +33,8 @@ class WordList:
         trie = build_trie(words, -np.log(frequencies))
         ids = np.array(list(map(word_id, words)), np.uint32)
         by_length = costs_by_length(trie["first"], trie["ends"])
-        return Vocabulary(**trie, by_length=by_length, frequencies=frequencies.reshape(-1, 1), ids=ids)
+        entries = np.arange(len(words), dtype=np.uint32)
+        return Vocabulary(**trie, by_length=by_length, entries=entries, frequencies=frequencies.reshape(-1, 1), ids=ids)
 
 
 def read_entries(paths: Iterable[Path], given: Iterable[str] = ()) -> dict[str, int]:

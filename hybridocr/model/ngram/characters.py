@@ -1,15 +1,16 @@
 """Character n-gram models as back-off automata that compiled code can walk."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 import numpy as np
 
 from hybridocr.model.ngram.arpa import Ngrams
+from hybridocr.model.probing import slots_for
 from hybridocr.runtime.cache import Arrays
-from hybridocr.runtime.compiled import allocating, inlined, kernel
-from hybridocr.text.tokens import code_points
+from hybridocr.runtime.compiled import inlined, kernel
+from hybridocr.text.tokens import code_points, packed
 
 # Symbols beyond Unicode's range.
 START, END, UNKNOWN = 0x110000, 0x110001, 0x110002
@@ -31,7 +32,8 @@ def compile_automaton(models: Iterable[Ngrams], character_of: Callable[[str], st
     arcs, states, starts = zip(*parts, strict=True)
     table = np.zeros(1 << (sum(map(len, arcs)) * 3 // 2).bit_length(), _ARC)
     table["key"] = -1
-    _fill(table, np.concatenate(arcs))
+    filled = np.concatenate(arcs)
+    table[slots_for(_home.py_func(filled["key"], len(table)), len(table))] = filled
     return {"arcs": table, "states": np.concatenate(states), "starts": np.array(starts, np.int32)}
 
 
@@ -62,29 +64,34 @@ class CharacterModel:
         self.tables = arrays["arcs"], arrays["states"], arrays["starts"]
 
     def log_prob(self, word: str) -> float:
-        """Natural log, under an even mixture of the models."""
-        return _mixture_score(*self.tables, code_points(f" {word} "))
+        return self.log_probs([word]).item()
+
+    def log_probs(self, words: Sequence[str]) -> np.ndarray:
+        """Natural logs, under an even mixture of the models."""
+        logs = self._scores(*packed([f" {word} " for word in words]))
+        return np.logaddexp.reduce(logs) - math.log(len(logs))
 
     def sentence_scores(self, text: str) -> list[float]:
         """Each model's natural log probability of the text as a whole sentence."""
-        arcs, states, starts = self.tables
-        symbols = np.append(code_points(text), np.int32(END))
-        return [_mixture_score(arcs, states, starts[at : at + 1], symbols) for at in range(len(starts))]
+        return self._scores(np.append(code_points(text), np.int32(END)), np.array([0, len(text) + 1]))[:, 0].tolist()
+
+    def _scores(self, symbols: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        logs = np.zeros((len(self.tables[2]), len(starts) - 1))
+        score_characters(*self.tables, symbols, starts, logs)
+        return logs
+
+
+@inlined
+def _home(key: int, size: int) -> int:
+    return (key * 0x2545F4914F6CDD1D >> 29) & size - 1
 
 
 @inlined
 def _find(arcs: np.ndarray, key: int) -> int:
-    mask = len(arcs) - 1
-    slot = (key * 0x2545F4914F6CDD1D >> 29) & mask
+    slot = _home(key, len(arcs))
     while arcs[slot].key != key and arcs[slot].key != -1:
-        slot = (slot + 1) & mask
+        slot = (slot + 1) & len(arcs) - 1
     return slot
-
-
-@kernel
-def _fill(table: np.ndarray, arcs: np.ndarray) -> None:
-    for index in range(len(arcs)):
-        table[_find(table, arcs[index].key)] = arcs[index]
 
 
 @inlined
@@ -102,13 +109,13 @@ def advance(arcs: np.ndarray, states: np.ndarray, state: int, symbol: int) -> tu
             state = states[state].shorter
 
 
-@allocating
-def _mixture_score(arcs: np.ndarray, states: np.ndarray, starts: np.ndarray, text: np.ndarray) -> float:
-    mixed = -np.inf
-    for start in starts:
-        state, total = np.int64(start), 0.0
-        for symbol in text:
-            log, state = advance(arcs, states, state, np.int64(symbol))
-            total += log
-        mixed = np.logaddexp(mixed, total)
-    return mixed - np.log(len(starts))
+@kernel
+def score_characters(
+    arcs: np.ndarray, states: np.ndarray, first: np.ndarray, symbols: np.ndarray, starts: np.ndarray, logs: np.ndarray
+) -> None:
+    for model in range(len(first)):
+        for text in range(len(starts) - 1):
+            state = np.int64(first[model])
+            for at in range(starts[text], starts[text + 1]):
+                log, state = advance(arcs, states, state, np.int64(symbols[at]))
+                logs[model, text] += log

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridocr.model.search.tables import Effort
-from hybridocr.model.smt.channel import OTHER
+from hybridocr.model.smt.alignment import OTHER
 from hybridocr.model.trie import NEVER
-from hybridocr.runtime.compiled import inlined
+from hybridocr.runtime.compiled import inlined, inner, unsigned
 
 POOL = 120_000
 POSITIONS = 16
@@ -20,8 +20,8 @@ _HYPOTHESIS = np.dtype(
         ("hash", "i8"),  # of the first unit and the text spelled so far
         ("cost", "f4"),  # of the channel and the finished words, from where the pool was last emptied
         ("estimate", "f4"),
-        ("misreading", "f4"),  # the channel's part of the cost, without surcharges
-        ("node", "i4"),
+        ("misreading", "f4"),  # the channel's part of the cost, without penalties
+        ("node", "u4"),
         ("back", "i4"),
         ("letter", "i4"),
         ("unit", "i4"),  # where the reading began
@@ -38,6 +38,9 @@ _HYPOTHESIS = np.dtype(
     align=True,
 )
 
+_LETTER = np.dtype([("child", "i8"), ("cheapest", "f8"), ("base", "f8"), ("base_here", "f8")])
+_MOST_LETTERS = 1 << 16  # all labels that a trie can have
+
 
 class Beam(NamedTuple):
     pool: np.ndarray
@@ -51,6 +54,7 @@ class Beam(NamedTuple):
     rule_next: np.ndarray
     rule_least: np.ndarray  # and the least that they cost, by that character in lower case
     rule_letters: np.ndarray  # those characters, to empty the lists by
+    letters: np.ndarray  # those that one hypothesis may spell next
     most: int
     width: float
 
@@ -66,15 +70,16 @@ def new_beam(effort: Effort, rules: int) -> Beam:
     return Beam(
         _pool(),
         np.zeros(1, np.int64),
-        np.zeros((stacks, 3 * effort.hypotheses + 1), np.int32),
+        np.zeros((stacks, 3 * effort.hypotheses + 1), np.uint32),
         np.zeros(stacks, np.int64),
         np.full(stacks, np.inf),
-        np.zeros(_SEEN, np.int32),
+        np.zeros(_SEEN, np.uint32),
         np.zeros(_BINS, np.int64),
         np.full(OTHER + 1, -1, np.int32),
         np.zeros(rules, np.int32),
         np.full(OTHER + 1, NEVER, np.float32),
         np.zeros(rules, np.int32),
+        np.empty(_MOST_LETTERS, _LETTER),
         effort.hypotheses,
         float(effort.beam),
     )
@@ -85,34 +90,32 @@ def follow(beam: Beam, back: int, letter: int, node: int, cost: float, price: fl
     """A hypothesis that spells one more letter, or none for 0. `price` is that of a confusion, and part of `cost`."""
     index = beam.used[0]
     beam.used[0] += 1
-    beam.pool[index] = beam.pool[back]
-    new = beam.pool[index]
+    beam.pool[unsigned(index)] = beam.pool[unsigned(back)]
+    new = beam.pool[unsigned(index)]
     if letter:
         new.hash = new.hash * 1_000_003 + letter
         new.depth = min(new.depth + 1, 99) if node else 0
     new.back, new.letter, new.node, new.cost, new.unread = back, letter, node, cost, 0
-    if price:
-        new.misreading += price
-        new.confusions = min(new.confusions + 1, 99)
+    new.misreading += price
+    new.confusions = min(new.confusions + (price != 0), 99)
     return index
 
 
 @inlined
 def push(beam: Beam, index: int, stack: int, estimate: float) -> None:
     """Of two hypotheses that spell the same, only the cheaper stays."""
-    new = beam.pool[index]
+    new, row = beam.pool[unsigned(index)], unsigned(stack)
     new.estimate, new.stack = estimate, stack
     place = (new.hash + new.node + stack * 977) * 0x2545F4914F6CDD1D >> 40 & _SEEN - 1
-    if beam.seen[place] < index:
-        old = beam.pool[beam.seen[place]]
-        if old.hash == new.hash and old.node == new.node and old.stack == stack:
-            if old.estimate <= new.estimate:
-                return
-            old.estimate = np.inf
+    old = beam.pool[beam.seen[place]]
+    if old.hash == new.hash and old.node == new.node and old.stack == stack and beam.seen[place] < index:
+        if old.estimate <= new.estimate:
+            return
+        old.estimate = np.inf
     beam.seen[place] = index
-    beam.stacks[stack, beam.sizes[stack]] = index
-    beam.sizes[stack] += 1
-    beam.bounds[stack] = min(beam.bounds[stack], estimate + beam.width)
+    beam.stacks[row, unsigned(beam.sizes[row])] = index
+    beam.sizes[row] += 1
+    beam.bounds[row] = min(beam.bounds[row], estimate + beam.width)
 
 
 @inlined
@@ -126,28 +129,36 @@ def push_ahead(beam: Beam, index: int, stack: int, estimate: float) -> None:
 @inlined
 def narrow(beam: Beam, stack: int, most: int) -> None:
     """Keeps about this many of the best, and puts the very best first."""
-    members, pool, size = beam.stacks[stack], beam.pool, beam.sizes[stack]
+    beam.sizes[stack], beam.bounds[stack] = _narrowed(
+        beam.pool, beam.stacks[stack], beam.sizes[stack], beam.bounds[stack], most, beam.bins
+    )
+
+
+@inner
+def _narrowed(
+    pool: np.ndarray, members: np.ndarray, size: int, bound: float, most: int, bins: np.ndarray
+) -> tuple[int, float]:
+    lowest = pool[members[0]].estimate
     for place in range(1, size):
-        if pool[members[place]].estimate < pool[members[0]].estimate:
-            members[0], members[place] = members[place], members[0]
+        if pool[members[place]].estimate < lowest:
+            members[0], members[place], lowest = members[place], members[0], pool[members[place]].estimate
     if size > most:
-        lowest = pool[members[0]].estimate
-        beam.bins[:] = 0
+        for number in range(_BINS):
+            bins[number] = 0
         for place in range(size):
-            if pool[members[place]].estimate < beam.bounds[stack]:
-                beam.bins[min(int((pool[members[place]].estimate - lowest) * _BINS_A_NAT), _BINS - 1)] += 1
+            estimate = pool[members[place]].estimate
+            bins[int(min((estimate - lowest) * _BINS_A_NAT, _BINS - 1))] += estimate < bound
         count = 0
         for number in range(_BINS):
-            count += beam.bins[number]
+            count += bins[number]
             if count >= most:
-                beam.bounds[stack] = min(beam.bounds[stack], lowest + (number + 1) / _BINS_A_NAT)
+                bound = min(bound, lowest + (number + 1) / _BINS_A_NAT)
                 break
     kept = 0
     for place in range(size):
-        if pool[members[place]].estimate < beam.bounds[stack] and kept < most + most // 2:
-            members[kept] = members[place]
-            kept += 1
-    beam.sizes[stack] = kept
+        members[kept] = members[place]
+        kept += pool[members[place]].estimate < bound
+    return min(kept, most + most // 2), bound
 
 
 @inlined
@@ -155,3 +166,11 @@ def clear(beam: Beam, stack: int) -> None:
     for place in range(beam.sizes[stack]):
         beam.pool[beam.stacks[stack, place]].stack = -1
     beam.sizes[stack], beam.bounds[stack] = 0, np.inf
+
+
+@inlined
+def is_empty(beam: Beam) -> bool:
+    total = 0
+    for stack in range(len(beam.sizes)):
+        total += beam.sizes[stack]
+    return not total

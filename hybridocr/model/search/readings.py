@@ -5,50 +5,55 @@ unit, and may join several or cut one into words; its depth is limited by cost, 
 with the units as they were read, in the context of word bigrams, so sound text yields next to nothing.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 
 from hybridocr.model.ngram.bigrams import NO_WORD, gain
-from hybridocr.model.search.beam import FINISHED, POOL, POSITIONS, Beam, clear, follow, narrow, new_beam, push_ahead
+from hybridocr.model.search.beam import (
+    FINISHED,
+    POOL,
+    POSITIONS,
+    Beam,
+    clear,
+    follow,
+    is_empty,
+    narrow,
+    new_beam,
+    push_ahead,
+)
 from hybridocr.model.search.graph import LONGEST_READING, Graph, add_arc, best_before, new_graph, weigh_backwards
 from hybridocr.model.search.steps import FRESH, Place, expand, finish
-from hybridocr.model.search.tables import BRIDGES, LENGTH_STEP, LENGTHS, Effort, Knowledge
+from hybridocr.model.search.tables import BRIDGES, LENGTH_STEP, LENGTHS, Effort, SearchTables
 from hybridocr.runtime.compiled import float64, inlined, inner, int64, kernel
 from hybridocr.text.tokens import from_code_points
 
 _LEAST_JOINING = 4.0
+# A reading's first unit, the one after it, its text, the misreading's cost, and its confusions.
+Found = tuple[int, int, str, float, int]
 
 
-class Found(NamedTuple):
-    first: int
-    last: int
-    text: str
-    cost: float  # of the misreading
-    confusions: int
-
-
-def find_readings(text: np.ndarray, units: np.ndarray, known: Knowledge, effort: Effort) -> Iterator[Found]:
+def find_readings(text: np.ndarray, units: np.ndarray, tables: SearchTables, effort: Effort) -> list[Found]:
     """`text` holds the code points of the units, with one space for any white space."""
-    graph = new_graph(len(units), 2 * effort.results * int(units["is_open"].sum()), known.bigrams)
-    search_units(text, units, known, new_beam(effort, len(known.rules)), graph, effort.results)
+    graph = new_graph(len(units), 2 * effort.results * int(units["is_open"].sum()), tables.bigrams)
+    search_units(text, units, tables, new_beam(effort, len(tables.rules)), graph, effort.results)
     arcs = graph.arcs[: graph.ending[-1]]
     letters = from_code_points(graph.letters[: arcs["text_end"][-1]])
     arcs = arcs[(arcs["confusions"] > 0) & (arcs["before"] + arcs["after"] < effort.margin)]
     fields = (arcs[name].tolist() for name in ("first", "last", "text_start", "text_end", "misreading", "confusions"))
-    for first, last, start, end, cost, confusions in zip(*fields, strict=True):
-        yield Found(first, last, letters[start:end], cost, confusions)
+    return [
+        (first, last, letters[start:end], cost, n) for first, last, start, end, cost, n in zip(*fields, strict=True)
+    ]
 
 
 @kernel
-def search_units(text: np.ndarray, units: np.ndarray, known: Knowledge, beam: Beam, graph: Graph, results: int) -> None:
+def search_units(
+    text: np.ndarray, units: np.ndarray, tables: SearchTables, beam: Beam, graph: Graph, results: int
+) -> None:
     zero = 0.0  # the path cost that hypotheses count from, which keeps theirs small
     for number in range(len(units)):
         unit, before = units[number], graph.arcs[best_before(graph, number)]
         graph.ending[number + 2] = graph.ending[number + 1]
         add_arc(graph, number, number + 1, unit.opening, unit.closing, float64(unit.cost))
-        if beam.used[0] and (beam.used[0] > POOL // 2 or not beam.sizes.any()):
+        if beam.used[0] and (beam.used[0] > POOL // 2 or is_empty(beam)):
             for stack in range(POSITIONS):
                 clear(beam, stack)
             beam.used[0] = 0
@@ -58,14 +63,14 @@ def search_units(text: np.ndarray, units: np.ndarray, known: Knowledge, beam: Be
             if not _touches_word(units, number, number - 1):
                 _begin(
                     beam,
-                    known,
+                    tables,
                     number,
                     int64(unit.start),
                     int64(unit.end - unit.start),
                     before.before - zero,
                     before.closing,
                 )
-            _read_unit(text, units, number, known, beam, before.before - zero + unit.cost + unit.slack)
+            _read_unit(text, units, number, tables, beam, before.before - zero + unit.cost + unit.slack)
             if not _touches_word(units, number, number + 1):
                 narrow(beam, int64(FINISHED), results)
                 for index in beam.stacks[FINISHED, : beam.sizes[FINISHED]]:
@@ -83,22 +88,24 @@ def _touches_word(units: np.ndarray, number: int, other: int) -> bool:
 
 
 @inlined
-def _begin(beam: Beam, known: Knowledge, number: int, at: int, length: int, cost: float, previous: int) -> None:
+def _begin(beam: Beam, tables: SearchTables, number: int, at: int, length: int, cost: float, previous: int) -> None:
     index = beam.used[0]
     beam.used[0] += 1
     new = beam.pool[index]
     new.hash, new.cost, new.misreading, new.node, new.back, new.letter = number + 1 << 40, cost, 0.0, 0, -1, 0
     new.unit, new.read_to, new.opening, new.previous = number, 0, NO_WORD, previous
     new.case, new.depth, new.unread, new.confusions, new.is_part = FRESH, 0, 0, 0, False
-    push_ahead(beam, index, at % POSITIONS, cost + known.words.by_length[0, min(length, LENGTHS - 1)] * LENGTH_STEP)
+    push_ahead(beam, index, at % POSITIONS, cost + tables.words.by_length[0, min(length, LENGTHS - 1)] * LENGTH_STEP)
 
 
 @inner
-def _read_unit(text: np.ndarray, units: np.ndarray, number: int, known: Knowledge, beam: Beam, limit: float) -> None:
+def _read_unit(
+    text: np.ndarray, units: np.ndarray, number: int, tables: SearchTables, beam: Beam, limit: float
+) -> None:
     """Leaves the readings that end here in their stack, and those that go on at the start of a later unit."""
     unit, following = units[number], units[min(number + 1, len(units) - 1)]
     goes_on = number + 1 < len(units) and following.joins and following.is_open
-    start, end, surcharge = int64(unit.start), int64(unit.end), float64(unit.surcharge)
+    start, end, penalty = int64(unit.start), int64(unit.end), float64(unit.penalty)
     reach = int64(following.end) if goes_on else end
     joined = units[unit.bridge_ends[0]] if unit.bridge_ends[0] else following
     more = int64(joined.end - joined.start)
@@ -107,18 +114,18 @@ def _read_unit(text: np.ndarray, units: np.ndarray, number: int, known: Knowledg
         limit += following.cost
     for at in range(start, end):
         if beam.sizes[at % POSITIONS]:
-            place = Place(at, number, start, end, reach, limit, surcharge, unit.is_word, more, joining)
-            expand(beam, known, text, place)
+            place = Place(at, number, start, end, reach, limit, penalty, unit.is_word, more, joining)
+            expand(beam, tables, text, place)
         clear(beam, at % POSITIONS)
     is_spaced = goes_on and following.start > end
     # What crosses the space has to rival the next unit as well.
     further = limit + following.cost * is_spaced
     if beam.sizes[end % POSITIONS]:
         reach = reach if is_spaced else end
-        place = Place(end, number, start, end, reach, further, surcharge, False, more + is_spaced, joining)
-        expand(beam, known, text, place)
-        finish(beam, known, end, start, limit)
-        _bridge(units, number, known, beam)
+        place = Place(end, number, start, end, reach, further, penalty, False, more + is_spaced, joining)
+        expand(beam, tables, text, place)
+        finish(beam, tables, end, start, limit)
+        _bridge(units, number, tables, beam)
     if is_spaced or not goes_on:
         clear(beam, end % POSITIONS)
     else:
@@ -126,18 +133,18 @@ def _read_unit(text: np.ndarray, units: np.ndarray, number: int, known: Knowledg
 
 
 @inlined
-def _bridge(units: np.ndarray, number: int, known: Knowledge, beam: Beam) -> None:
+def _bridge(units: np.ndarray, number: int, tables: SearchTables, beam: Beam) -> None:
     unit = units[number]
     stack = unit.end % POSITIONS
     for bridge in range(BRIDGES):
         other, price = units[unit.bridge_ends[bridge]], float64(unit.bridge_costs[bridge])
         if not (unit.bridge_ends[bridge] and other.is_open and other.start - unit.end < POSITIONS - 4):
             continue
-        target, more = int64(other.start) % POSITIONS, price + unit.surcharge
+        target, more = int64(other.start) % POSITIONS, price + unit.penalty
         left = min(other.end - other.start, LENGTHS - 1)
         for index in beam.stacks[stack, : beam.sizes[stack]]:
             old = beam.pool[index]
-            estimate = old.cost + more + known.words.by_length[old.node, left] * LENGTH_STEP
+            estimate = old.cost + more + tables.words.by_length[old.node, left] * LENGTH_STEP
             if old.read_to > unit.start and estimate < beam.bounds[target] and beam.used[0] < POOL - 1000:
                 new = follow(beam, int64(index), int64(0), int64(old.node), old.cost + more, price)
                 push_ahead(beam, new, target, estimate)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridocr.runtime.compiled import allocating
+from hybridocr.runtime.compiled import kernel
 
 CASED_END = 0x530
 BRIDGES = 2
@@ -21,7 +21,7 @@ UNIT = np.dtype(
         ("end", "i4"),
         ("cost", "f4"),  # if it is right, out of context
         ("slack", "f4"),  # how much more another reading may cost
-        ("surcharge", "f4"),  # on each confusion
+        ("penalty", "f4"),  # on each confusion
         ("opening", "u4"),  # the ids of its first and last word
         ("closing", "u4"),
         ("is_word", "?"),
@@ -51,11 +51,12 @@ class Vocabulary(NamedTuple):
     ahead: np.ndarray
     rows: np.ndarray
     by_length: np.ndarray  # for each node and number of characters left to read, the best word's cost in steps
+    entries: np.ndarray  # each word's row of frequencies, which words share
     frequencies: np.ndarray
     ids: np.ndarray
 
 
-class Knowledge(NamedTuple):
+class SearchTables(NamedTuple):
     words: Vocabulary
     weights: np.ndarray  # of the vocabulary's sources
     bigrams: np.ndarray
@@ -78,10 +79,15 @@ def case_tables() -> tuple[np.ndarray, np.ndarray]:
     return recased(str.upper), recased(str.lower)
 
 
-@allocating
 def costs_by_length(first: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Without this, the short common words below a node would keep it in the beam whatever is left to read."""
     table = np.full((len(ends), LENGTHS), 255, np.uint8)
+    fill_by_length(first, ends, table)
+    return table
+
+
+@kernel
+def fill_by_length(first: np.ndarray, ends: np.ndarray, table: np.ndarray) -> None:
     for node in range(len(ends) - 1, -1, -1):
         table[node, 0] = min(ends[node] / LENGTH_STEP, 255)
         for child in range(first[node], first[node + 1]):
@@ -96,4 +102,3 @@ def costs_by_length(first: np.ndarray, ends: np.ndarray) -> np.ndarray:
             costs[length] = min(costs[length], costs[length - 1] + off, two_words)
         for length in range(LENGTHS - 2, -1, -1):
             costs[length] = min(costs[length], costs[length + 1] + off)
-    return table

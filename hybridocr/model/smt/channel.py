@@ -3,46 +3,30 @@
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from hybridocr.runtime.compiled import allocating, inlined
+from hybridocr.model.smt.alignment import CELL, CODE_BITS, LATIN_END, LONGEST, NOTHING, OTHER, PIECE, RULE, align, slot
+from hybridocr.model.smt.noise import REFERENCE_NOISE
 from hybridocr.runtime.packed import read_packed, reading, write_packed
-from hybridocr.text.tokens import word_codes
+from hybridocr.text.tokens import packed
 
 # (printed, read)
 Confusion = tuple[str, str]
 
-LONGEST = 3
-# The error rate that costs are scaled to, so that they compare between models.
-REFERENCE_NOISE = 0.03
 
-NOTHING = 0
-_LATIN_END, _PUNCTUATION_START, _PUNCTUATION_END = 0x195, 0x2010, 0x2040
-OTHER = _LATIN_END + _PUNCTUATION_END - _PUNCTUATION_START
 _PRIOR_STRENGTH = 150.0
 _CHEAPEST, _IMPOSSIBLE = 0.4, 1000.0
 _BY_KIND, _MIRRORED, _BY_A_THIRD, _MOST_ALIKE = 0.7, 0.5, 10.0, 0.02
 # The share of its prior that a confusion keeps however often the training pairs lack it: other engines differ.
 _FLOOR = 0.6
+_NO_ACCIDENT = 3
 _CACHED = 10_000
-_BURST, _WORST_SURCHARGE = 1.3, -1.2
-
-# A confusion with more than one character on a side. `slot` is that of the first character read.
-_RULE = np.dtype(
-    [
-        ("slot", "i4"),
-        ("read", "i4", LONGEST),
-        ("printed", "i4", LONGEST),
-        ("read_length", "i4"),
-        ("length", "i4"),
-        ("cost", "f4"),
-    ]
-)
 
 
 @dataclass
@@ -60,6 +44,14 @@ class Confusions:
 
     def noise(self) -> float:
         return (sum(self.misread.values()) + 1) / (self.printed[""] + 30)
+
+    def made_up_characters(self) -> str:
+        """Those that an engine has written, more than by accident, where they were not printed."""
+        counts: defaultdict[str, float] = defaultdict(float)
+        for (printed, read), count in self.misread.items():
+            for character in set(read) - set(printed):
+                counts[character] += count
+        return "".join(sorted(character for character, count in counts.items() if count >= _NO_ACCIDENT))
 
     def worth_keeping(self) -> "Confusions":
         misread = {confusion: count for confusion, count in self.misread.items() if count >= 0.05}
@@ -88,33 +80,55 @@ class Confusions:
         return confusions
 
 
+class Alignments(NamedTuple):
+    """Pairs of texts, lined up at the least cost. The columns from `pair` on have a row for each confusion."""
+
+    costs: np.ndarray
+    counts: np.ndarray
+    pair: np.ndarray
+    own_costs: np.ndarray
+    confusions: list[Confusion]
+
+
 class Channel:
     """`single[read, printed]` prices one character or NOTHING as another; `rules` price longer confusions."""
 
-    def __init__(self, single: np.ndarray, rules: np.ndarray) -> None:
-        rules = rules.take(np.lexsort((rules["read"][:, 1], rules["slot"])))
+    def __init__(self, single: np.ndarray, rules: np.ndarray, cheapest: np.ndarray | None = None) -> None:
+        rules = rules.take((rules["slot"].astype(np.int64) << 32 | rules["read"][:, 1]).argsort(kind="stable"))
         self.tables = single, rules, np.searchsorted(rules["slot"], np.arange(OTHER + 2))
         self._prices: dict[tuple[str, str], tuple[float, int]] = {}
+        if cheapest is not None:
+            self.cheapest = cheapest
 
     def price(self, read: str, printed: str) -> tuple[float, int]:
         """The least cost of the misreading, and the number of confusions in it."""
-        price = self._prices.get((read, printed))
-        if price is None:
+        if (price := self._prices.get((read, printed))) is None:
             if len(self._prices) > _CACHED:
                 self._prices.clear()
-            price = self._prices[read, printed] = align(*self.tables, word_codes(read), word_codes(printed))[:2]
+            costs, pieces = self._align([read], [printed])
+            price = self._prices[read, printed] = costs.item(), len(pieces)
         return price
+
+    def prices(self, reads: Sequence[str], printed: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        costs, pieces = self._align(reads, printed)
+        return costs, np.bincount(pieces["pair"], minlength=len(costs))
+
+    def alignments(self, reads: Sequence[str], printed: Sequence[str]) -> Alignments:
+        costs, pieces = self._align(reads, printed)
+        counts = np.bincount(pieces["pair"], minlength=len(costs))
+        return Alignments(costs, counts, pieces["pair"], pieces["cost"], _confusions_of(pieces))
 
     def segments(self, read: str, printed: str) -> list[Confusion]:
         """The cheapest way to cut both strings into pieces that correspond, the unchanged ones included."""
-        steps = align(*self.tables, word_codes(read), word_codes(printed))[2]
-        pieces = []
-        i, j = len(read), len(printed)
-        while i or j:
-            back_read, back_printed = divmod(steps.item(i, j), 4)
-            pieces.append((printed[j - back_printed : j], read[i - back_read : i]))
-            i, j = i - back_read, j - back_printed
-        return pieces[::-1]
+        return _confusions_of(self._align([read], [printed], with_equals=True)[1])
+
+    def _align(
+        self, reads: Sequence[str], printed: Sequence[str], with_equals: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        codes, starts = packed([*reads, *printed])
+        cells = np.empty((max(map(len, reads), default=0) + 1, max(map(len, printed), default=0) + 1), CELL)
+        costs, pieces = np.empty(len(reads)), np.empty(len(codes), PIECE)
+        return costs, pieces[: align(*self.tables, codes, starts, with_equals, cells, costs, pieces)]
 
     @cached_property
     def cheapest(self) -> np.ndarray:
@@ -134,20 +148,27 @@ class Channel:
 
     def cheaper(self, costs: Mapping[Confusion, float]) -> "Channel":
         """A channel in which these confusions cost no more than given."""
-        single, longer = self.tables[0].copy(), {}
+        single, cheapest, longer = self.tables[0].copy(), self.cheapest.copy(), {}
         for (printed, read), cost in costs.items():
             if len(printed) <= 1 and len(read) <= 1:
-                place = _slot_of(read), _slot_of(printed)
-                single[place] = min(single[place], max(cost, _CHEAPEST))
+                row, column, cost = _slot_of(read), _slot_of(printed), max(cost, _CHEAPEST)
+                if cost < single[row, column]:
+                    single[row, column] = cost
+                    for letter in (NOTHING, column, *_small_letters().get(column, ())) if printed else ():
+                        part = cheapest[row if read else slice(None), letter : letter + 1]
+                        np.minimum(part, cost, out=part)
             elif printed and read and max(len(printed), len(read)) <= LONGEST:
                 longer[printed, read] = max(cost, _CHEAPEST)
-        return Channel(single, np.concatenate([self.tables[1], _rule_table(longer)]))
+        return Channel(single, np.concatenate([self.tables[1], _rule_table(longer)]), cheapest)
 
 
-def cost_here(read: str, text: str, cost: float, confusions: int, surcharge: float) -> float:
-    """Of a misreading, at a place where each confusion costs `surcharge` more than at the reference noise."""
-    is_burst = confusions > 1 and text and " " not in read and " " not in text
-    return cost + surcharge * confusions - (relief.py_func(surcharge) * (confusions - 1) if is_burst else 0.0)
+def _confusions_of(pieces: np.ndarray) -> list[Confusion]:
+    return list(zip(*(map(_unpacked, pieces[side].tolist()) for side in ("printed", "read")), strict=True))
+
+
+@lru_cache(_CACHED)
+def _unpacked(number: int) -> str:
+    return _unpacked(number >> CODE_BITS) + chr((number & (1 << CODE_BITS) - 1) - 1) if number else ""
 
 
 def estimate_channel(confusions: Confusions) -> Channel:
@@ -191,14 +212,23 @@ def _unseen(counts: np.ndarray, totals: np.ndarray) -> np.ndarray:
 
 @cache
 def _capitals() -> np.ndarray:
-    capitals = (chr(code).upper() if 0 < code < _LATIN_END else "" for code in range(OTHER + 1))
+    capitals = (chr(code).upper() if 0 < code < LATIN_END else "" for code in range(OTHER + 1))
     return np.array([_slot_of(capital) if len(capital) == 1 else code for code, capital in enumerate(capitals)])
+
+
+@cache
+def _small_letters() -> dict[int, list[int]]:
+    """The slots that have each slot as their capital."""
+    found: dict[int, list[int]] = defaultdict(list)
+    for small, capital in enumerate(_capitals().tolist()):
+        found[capital] += [small] * (small != capital)
+    return dict(found)
 
 
 @cache
 def _kinds() -> np.ndarray:
     """For each slot: a small letter, a capital, a digit, or anything else."""
-    characters = [chr(code) if code < _LATIN_END else "" for code in range(OTHER + 1)]
+    characters = [chr(code) if code < LATIN_END else "" for code in range(OTHER + 1)]
     return np.array([each.islower() + 2 * each.isupper() + 3 * each.isdigit() for each in characters])
 
 
@@ -206,7 +236,7 @@ def _similar() -> np.ndarray:
     """Prior rates for letters that differ only in accent or case."""
     rates = np.zeros((OTHER + 1, OTHER + 1), np.float32)
     families = defaultdict(list)
-    for code in range(ord("A"), _LATIN_END):
+    for code in range(ord("A"), LATIN_END):
         if chr(code).isalpha():
             families[unicodedata.normalize("NFD", chr(code))[0].lower()].append(chr(code))
     for members in families.values():
@@ -226,92 +256,8 @@ def _rule_table(costs: Mapping[Confusion, float]) -> np.ndarray:
         (_slot_of(read[0]), padded(read), padded(printed), len(read), len(printed), cost)
         for (printed, read), cost in costs.items()
     ]
-    return np.array(rows, _RULE)
+    return np.array(rows, RULE)
 
 
 def _slot_of(character: str) -> int:
     return slot.py_func(ord(character)) if character else NOTHING
-
-
-@inlined
-def relief(surcharge: float) -> float:
-    """Errors come in bursts, so a word's further confusions cost this much less, except in the worst text."""
-    return min(max(surcharge - _WORST_SURCHARGE, 0.0), _BURST)
-
-
-@inlined
-def slot(code: int) -> int:
-    """A character's index in the cost table. Rare characters share one."""
-    if 0 < code < _LATIN_END:
-        return code
-    if _PUNCTUATION_START <= code < _PUNCTUATION_END:
-        return code - _PUNCTUATION_START + _LATIN_END
-    return OTHER
-
-
-@inlined
-def _matches(text: np.ndarray, at: int, part: np.ndarray, length: int) -> bool:
-    if at + length > len(text):
-        return False
-    same = 0
-    while same < length and text[at + same] == part[same]:
-        same += 1
-    return same == length
-
-
-@inlined
-def next_rule(rules: np.ndarray, rule_starts: np.ndarray, text: np.ndarray, at: int, index: int) -> int:
-    """The next rule that fits the text at a position after the one at `index`, or the first after -1. Else -1."""
-    seen, second = slot(text[at]), text[at + 1] if at + 1 < len(text) else 0
-    index, end = max(index + 1, rule_starts[seen]), rule_starts[seen + 1]
-    while index < end and rules[index].read[1] <= second:
-        if 0 < rules[index].read[1] < second:  # those of one character come first, and the rest by their second
-            high = end
-            while index < high:
-                middle = (index + high) // 2
-                index, high = (middle + 1, high) if rules[middle].read[1] < second else (index, middle)
-        elif _matches(text, at, rules[index].read, rules[index].read_length):
-            return index
-        else:
-            index += 1
-    return -1
-
-
-@allocating
-def align(
-    single: np.ndarray, rules: np.ndarray, rule_starts: np.ndarray, read: np.ndarray, printed: np.ndarray
-) -> tuple[float, int, np.ndarray]:
-    """Cost, confusions, and for each cell the step that led to it: characters read times 4, plus those printed."""
-    rows, columns = len(read), len(printed)
-    costs = np.full((rows + 1, columns + 1), np.inf)
-    steps = np.zeros((rows + 1, columns + 1), np.int8)
-    costs[0, 0] = 0
-
-    def relax(i: int, j: int, down: int, right: int, cost: float) -> None:
-        if costs[i, j] + cost < costs[i + down, j + right]:
-            costs[i + down, j + right] = costs[i, j] + cost
-            steps[i + down, j + right] = down * 4 + right
-
-    for i in range(rows + 1):
-        for j in range(columns):
-            relax(i, j, 0, 1, single[NOTHING, slot(printed[j])])
-        if i == rows:
-            break
-        seen = slot(read[i])
-        for j in range(columns + 1):
-            if j < columns:
-                relax(i, j, 1, 1, 0.0 if read[i] == printed[j] else single[seen, slot(printed[j])])
-            relax(i, j, 1, 0, single[seen, NOTHING])
-        index = next_rule(rules, rule_starts, read, i, np.int64(-1))
-        while index >= 0:
-            rule = rules[index]
-            for j in range(columns):
-                if printed[j] == rule.printed[0] and _matches(printed, j, rule.printed, rule.length):
-                    relax(i, j, rule.read_length, rule.length, rule.cost)
-            index = next_rule(rules, rule_starts, read, i, index)
-    i, j, confusions = rows, columns, 0
-    while i or j:
-        down, right = steps[i, j] // 4, steps[i, j] % 4
-        confusions += costs[i, j] > costs[i - down, j - right]
-        i, j = i - down, j - right
-    return costs[rows, columns], confusions, steps

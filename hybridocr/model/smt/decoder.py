@@ -15,7 +15,7 @@ from hybridocr.model.smt.moses_ini import MosesConfig, read_moses_ini
 from hybridocr.model.smt.phrase_table import Phrase, character_of, read_phrase_table
 from hybridocr.model.trie import build_trie, fits_trie
 from hybridocr.runtime.cache import Arrays, cached_arrays, digest
-from hybridocr.runtime.compiled import allocating, inlined
+from hybridocr.runtime.compiled import inlined, kernel
 from hybridocr.runtime.packed import reading
 from hybridocr.text.tokens import code_points, from_code_points
 
@@ -27,7 +27,7 @@ _HYPOTHESIS = np.dtype([("score", "f8"), ("hash", "i8"), ("back", "i4"), ("optio
 class Translation(NamedTuple):
     text: str
     score: float
-    derivation: tuple[np.ndarray, int]  # the search's hypotheses, and the last one of this reading
+    options: list[int]  # the phrases that it uses; below 0, characters that passed through
 
 
 class Decoder:
@@ -35,6 +35,7 @@ class Decoder:
         self.config = config
         self.characters = characters
         self._table = table
+        self._targets, self._target_starts = from_code_points(table["targets"]), table["target_starts"].data
         self.alternatives = lru_cache(_CACHED)(self._alternatives)
         lengths = np.diff(table["target_starts"])
         fixed = table["logs"] @ config.translation_weights + config.phrase_penalty - config.word_penalty * lengths
@@ -54,10 +55,23 @@ class Decoder:
 
     def translate(self, text: str, best: int = 5, stack: int = 8, beam: float = 4.0) -> list[Translation]:
         """The best distinct readings of a text, which the caller pads with spaces as the model's training text was."""
-        limit = self.config.table_limit or 1 << 30
-        pool, finals, spelled = decode(*self._tables, self._unknown, limit, code_points(text), best, stack, beam)
-        texts = from_code_points(spelled).split("\0")
-        return [Translation(t, pool[at]["score"].item(), (pool, at)) for t, at in zip(texts, finals, strict=False)]
+        size, limit = len(text) + 1, self.config.table_limit or 1 << 30
+        pool, sizes = np.zeros(size * stack, _HYPOTHESIS), np.empty(size, np.int64)
+        histories = np.empty((size * stack + 1, len(self.config.language_weights)), np.int64)
+        decode(
+            *self._tables, self._unknown, limit, code_points(text), stack, beam, pool, histories, sizes, np.empty(size)
+        )
+        scores, backs, options = pool["score"].tolist(), pool["back"].tolist(), pool["option"].tolist()
+        last = range(len(text) * stack, len(text) * stack + sizes[-1])
+        starts, found = self._target_starts, []
+        for final in sorted(last, key=scores.__getitem__, reverse=True)[:best]:
+            taken, at = [], final
+            while backs[at] >= 0:
+                taken.append(options[at])
+                at = backs[at]
+            pieces = [text[-1 - o] if o < 0 else self._targets[starts[o] : starts[o + 1]] for o in reversed(taken)]
+            found.append(Translation("".join(pieces), scores[final], taken))
+        return found
 
     def _alternatives(self, word: str) -> dict[str, float]:
         """The best other readings of a word, with their scores relative to that for no change."""
@@ -67,11 +81,7 @@ class Decoder:
 
     def features(self, translation: Translation) -> np.ndarray:
         """The values that the weights multiply: translation scores, language models, word and phrase penalty."""
-        pool, at = translation.derivation
-        options = []
-        while pool[at]["back"] >= 0:
-            options.append(pool[at]["option"])
-            at = pool[at]["back"]
+        options = translation.options
         logs = self._table["logs"][[option for option in options if option >= 0]].sum(axis=0)
         return np.array(
             [*logs, *self.characters.sentence_scores(translation.text), -len(translation.text), len(options)]
@@ -144,7 +154,7 @@ def _worst(pool: np.ndarray, start: int, size: int, stack: int) -> float:
     return worst
 
 
-@allocating
+@kernel
 def decode(
     labels: np.ndarray,
     first: np.ndarray,
@@ -161,16 +171,17 @@ def decode(
     unknown: float,
     table_limit: int,
     text: np.ndarray,
-    best: int,
     stack: int,
     beam: float,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    pool: np.ndarray,
+    histories: np.ndarray,
+    sizes: np.ndarray,
+    floors: np.ndarray,
+) -> None:
     """Stack n holds hypotheses that cover n characters. Only equal texts recombine, so the last stack is the n-best."""
-    size, models = len(text), len(starts)
-    pool = np.zeros((size + 1) * stack, _HYPOTHESIS)
-    histories = np.zeros(((size + 1) * stack, models), np.int64)
-    history = np.zeros(models, np.int64)
-    sizes, floors = np.zeros(size + 1, np.int64), np.full(size + 1, -np.inf)
+    size, models, history = len(text), len(starts), histories[-1]
+    for at in range(size + 1):
+        sizes[at], floors[at] = 0, -np.inf
     can_stop_early = True
     for model in range(models):
         histories[0, model] = starts[model]
@@ -221,28 +232,3 @@ def decode(
                         floors[end] = max(floors[end], score - beam, _worst(pool, end * stack, sizes[end], stack))
             if node < 0:
                 break
-
-    finals = np.zeros(min(best, sizes[size]), np.int64)
-    taken = np.zeros(stack, np.bool_)
-    length = 0
-    for rank in range(len(finals)):
-        top = -1
-        for index in range(sizes[size]):
-            if not taken[index] and (top < 0 or pool[size * stack + index].score > pool[size * stack + top].score):
-                top = index
-        taken[top], finals[rank] = True, size * stack + top
-        this = finals[rank]
-        while pool[this].back >= 0:
-            option, this = pool[this].option, pool[this].back
-            length += 1 if option < 0 else target_starts[option + 1] - target_starts[option]
-    spelled = np.zeros(length + len(finals), np.int32)
-    start = len(spelled)
-    for rank in range(len(finals) - 1, -1, -1):
-        start -= 1
-        this = finals[rank]
-        while pool[this].back >= 0:
-            option, this = pool[this].option, pool[this].back
-            for offset in range(0 if option < 0 else target_starts[option + 1] - target_starts[option] - 1, -1, -1):
-                start -= 1
-                spelled[start] = text[-1 - option] if option < 0 else targets[target_starts[option] + offset]
-    return pool, finals, spelled

@@ -8,13 +8,14 @@ from hybridocr.model.smt.channel import Confusion
 from hybridocr.runtime.builtin_files import BUILT_IN
 from hybridocr.runtime.packed import read_packed
 
+LOOKALIKES = BUILT_IN / "lexicons" / "lookalikes.toml"
 ALIKE_COST, _IN_HALVES_COST = 5.2, 7.5
 
 
 @cache
 def lookalikes() -> dict[Confusion, float]:
     """With the most that each may cost."""
-    shapes = tomllib.loads(read_packed(BUILT_IN / "lexicons" / "lookalikes.toml"))
+    shapes = tomllib.loads(read_packed(LOOKALIKES))
     costs = {}
     for letter, halves in shapes["halves"].items():
         for left, right in map(str.split, halves):

@@ -3,8 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from hybridocr.model.smt.channel import REFERENCE_NOISE, Confusions
+from hybridocr.model.smt.channel import Channel, Confusions
+from hybridocr.model.smt.noise import REFERENCE_NOISE
 from hybridocr.text.tokens import TOKEN, is_word
 
 LONGEST_WORD = 40
@@ -42,18 +44,22 @@ def _least_count(read: str) -> float:
     return _FAINTEST if len(read) <= _SHORT else _SEEN_AGAIN
 
 
-class Misreads:
-    def __init__(self, words: Confusions, noise: float) -> None:
-        self._scale = REFERENCE_NOISE / noise
-        self.right = dict(words.printed)
-        self.meant: dict[str, dict[str, float]] = {}  # for each misread word, what was printed and how often
-        self._printed = defaultdict(float, self.right)
-        for (printed, read), count in words.misread.items():
-            self.meant.setdefault(read, {})[printed] = count
-            self._printed[printed] += count
+class Misreads(NamedTuple):
+    right: dict[str, float]  # how often each word was read right
+    meant: dict[str, dict[str, float]]  # for each misread word, what was printed and how often
+    # Those misreadings that are cheaper than their characters suggest, in nats at the channel's reference noise.
+    costs: dict[str, dict[str, float]]
 
-    def cost(self, read: str, printed: str) -> float:
-        """Of a misreading that was seen, in nats at the channel's reference noise."""
-        count = self.meant[read][printed]
-        rate = max(count - _DISCOUNT, count / 4) / (self._printed[printed] + _UNSEEN_PRINTINGS)
-        return max(-math.log(rate * self._scale), 1.0)
+
+def estimate_misreads(words: Confusions, noise: float, channel: Channel) -> Misreads:
+    found, printings = Misreads(dict(words.printed), {}, {}), defaultdict(float, words.printed)
+    for (printed, read), count in words.misread.items():
+        found.meant.setdefault(read, {})[printed] = count
+        printings[printed] += count
+    by_characters = channel.prices([read for _, read in words.misread], [printed for printed, _ in words.misread])[0]
+    for ((printed, read), count), usual in zip(words.misread.items(), by_characters.tolist(), strict=True):
+        rate = max(count - _DISCOUNT, count / 4) / (printings[printed] + _UNSEEN_PRINTINGS)
+        cost = max(-math.log(rate * REFERENCE_NOISE / noise), 1.0)
+        if cost < usual or any(map(str.isdigit, read + printed)):
+            found.costs.setdefault(read, {})[printed] = cost
+    return found

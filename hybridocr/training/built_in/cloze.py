@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybridocr.model.cloze import FIRST_WORD, NOTHING, REACH, Cloze, places_of, table_rows
+from hybridocr.model.cloze import FIRST_WORD, NOTHING, REACH, Cloze, table_rows
 from hybridocr.model.lexicon.language import Language
-from hybridocr.model.lexicon.lexicon import shape_of
-from hybridocr.model.ngram.bigrams import word_id
+from hybridocr.model.lexicon.word import shape_of
+from hybridocr.model.ngram.words import ending_id, word_id
 from hybridocr.text.tokens import lookup_form
 
 _WORDS, _WIDTH, _HIDDEN = 20_000, 64, 384
@@ -76,6 +76,6 @@ def _vocabulary(
     ids, word_of = np.unique(np.array(list(map(word_id, keys)), np.uint32), return_inverse=True)
     totals = np.bincount(word_of, counts)
     ids = ids[np.argsort(-totals, kind="stable")[:_WORDS]]
-    places = places_of(ids)
-    rows = np.array([table_rows(key, shape_of(surface), places) for key, surface in zip(keys, surfaces, strict=True)])
+    described = map(word_id, keys), map(ending_id, keys), map(shape_of, surfaces)
+    rows = table_rows(ids, *(np.fromiter(column, np.int64) for column in described))
     return ids, rows, (totals[word_of] + 1e-9) / totals.sum()

@@ -20,11 +20,14 @@ def build_names(recipe: Recipe, root: Path) -> None:
         model = open_model(fold_paths(recipe, lang, "all"))
         for source in model.manifest.sources:
             words, counts = read_counts(model.paths.lexicon(source))
-            for form, (_, _, inside, capitalised) in zip(words, counts.tolist(), strict=True):
-                if len(form) >= _SHORTEST and form.isalpha() and capitalised >= max(_NEARLY_ALWAYS * inside, 1):
-                    word = model.lexicon.word(form)
-                    # Where nouns have capitals, a name is what is no word of the language, nor made of any.
-                    is_noun = model.language.capitalises_nouns and (word.valid or model.lexicon.is_built(form))
-                    if word.capitals > _MOSTLY and not is_noun:
-                        names.add(form.capitalize())
+            forms = [
+                form
+                for form, (_, _, inside, capitalised) in zip(words, counts.tolist(), strict=True)
+                if len(form) >= _SHORTEST and form.isalpha() and capitalised >= max(_NEARLY_ALWAYS * inside, 1)
+            ]
+            for word in model.lexicon.words(forms):
+                # Where nouns have capitals, a name is what is no word of the language, nor made of any.
+                is_noun = model.language.capitalises_nouns and (word.valid or model.lexicon.is_built(word.text))
+                if word.capitals > _MOSTLY and not is_noun:
+                    names.add(word.text.capitalize())
     write_packed(root / NAMES, character_arpa(sorted(names), _MOST_NGRAMS))

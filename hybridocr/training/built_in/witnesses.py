@@ -9,6 +9,7 @@ import numpy as np
 
 from hybridocr.cascade import Cascade
 from hybridocr.formats.files import plain_text
+from hybridocr.gate.features.table import feature_table
 from hybridocr.gate.verdicts import log_odds
 from hybridocr.gate.witnesses import WITNESSED, witnessed
 from hybridocr.model.folder import WITNESS_GATES, open_model
@@ -27,7 +28,6 @@ from hybridocr.training.gate.fitting import Growth, fit, row_weights
 from hybridocr.training.gate.labels import HARMFUL, RIGHT, label
 from hybridocr.training.gate.rows import Rows
 from hybridocr.training.pairs import Pair, cut
-from hybridocr.weigh.features import shortlist
 
 _REAL_WORDS, _PRINTED_WORDS, _TIDIED_WORDS, _COMMON_WORDS = 45_000, 22_000, 16_000, 6000
 _MADE_UP_WEIGHT, _GROWTH = 0.25, Growth(400, 48, 0.06)
@@ -42,11 +42,11 @@ def build_witness_rows(task: tuple[Recipe, str, int, Path]) -> None:
     model, choose, rows = open_model(draft.paths), random.Random(f"{lang} {fold}"), []
     cascade = Cascade(model, Options(), Protection(Options()))
     for pair, texts, weight in *_real(recipe, lang, fold, choose), *_made_up(recipe, lang, fold, choose):
-        evidence = cascade.read(Document(pair.ocr), [SecondReading("", text) for text in texts])[2].evidence
-        candidates, features = shortlist(evidence)
+        ruled, reading = cascade.read(Document(pair.ocr), [SecondReading("", text) for text in texts])
+        candidates, features = feature_table(reading)
         if candidates:
-            features = witnessed(evidence, candidates, *log_odds(model, features))[0]
-            labels = label(evidence.units, candidates, close_kept_hyphens(pair.truth, model.lexicon))
+            features = witnessed(reading.request, candidates, *log_odds(model, features))[0]
+            labels = label(ruled.units, candidates.rows(), close_kept_hyphens(pair.truth, model.lexicon))
             rows.append(Rows(features, labels, weight))
     write_rows(file, rows)
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.model.smt.channel import LONGEST, Confusion, Confusions, estimate_channel
+from hybridocr.model.smt.alignment import LONGEST
+from hybridocr.model.smt.channel import Confusion, Confusions, estimate_channel
 from hybridocr.model.smt.misreads import count_words
 from hybridocr.model.smt.phrase_table import Phrase
 from hybridocr.training.pairs import opcodes

@@ -11,7 +11,7 @@ import regex
 
 from hybridocr.model.lexicon.counts import Count
 from hybridocr.model.lexicon.language import Language
-from hybridocr.model.lexicon.lexicon import CASELESS, TITLE, UPPER, shape_of
+from hybridocr.model.lexicon.word import CASELESS, TITLE, UPPER, shape_of
 from hybridocr.model.ngram.words import MARK, NAME, RARE, word_class
 from hybridocr.model.smt.phrase_table import token_of
 from hybridocr.text.tokens import TOKEN, is_word, lookup_form, running_text, split_parts

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from hybridocr.cascade import Cascade, consult
+from hybridocr.cascade import Cascade
 from hybridocr.evaluation.counts import Counts, count_errors
 from hybridocr.gate.reranking.odds import reweigh
 from hybridocr.gate.reviser import Reviser
@@ -42,15 +42,15 @@ class Sample:
 
     def __init__(self, cascade: Cascade, reviser: Reviser, pair: Pair) -> None:
         self._cascade, self._pair = cascade, pair
-        self._layout, self._ruled, inquiry = cascade.read(Document(pair.ocr))
-        self._verdicts = judge(inquiry.evidence)
-        self._findings = reviser.examine(inquiry, consult(reviser, inquiry, self._verdicts))
+        self._ruled, reading = cascade.read(Document(pair.ocr))
+        self._verdicts = judge(reading)
+        self._findings = reviser.examine(*reviser.consult(reading, self._verdicts))
         self._counts: dict[int, Counts] = {}
 
     def counts(self, weights: Weights | None) -> Counts:
         """Without weights, for the classical cascade alone."""
         verdicts = reweigh(self._findings, weights) if weights else self._verdicts
-        edits = self._cascade.settle(self._layout, self._ruled, verdicts)[0]
+        edits = self._cascade.settle(self._ruled, verdicts)[0]
         output = apply_edits(self._pair.ocr, edits)
         if hash(output) not in self._counts:
             self._counts[hash(output)] = count_errors(self._pair.ocr, output, self._pair.truth)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridocr.errors import HybridOCRError
-from hybridocr.gate.survey import RATES, SURVEYED, surveyed
-from hybridocr.model.folder import GATES, SCOUT, Model, ModelPaths, with_current_gate
-from hybridocr.model.trees import Trees
+from hybridocr.gate.features import document
+from hybridocr.gate.features.change import COMPOUND, JOIN, NAME, SPLIT
+from hybridocr.gate.features.repairs import RATES
+from hybridocr.gate.features.table import ALL_FEATURES, FEATURES, with_repairs
+from hybridocr.model.folder import FIRST_TREES, GATES, Model, ModelPaths, with_current_gate
+from hybridocr.model.trees import parse_trees
 from hybridocr.runtime.packed import read_packed, write_packed
 from hybridocr.training.gate.labels import HARMFUL, RIGHT, UNKNOWN
 from hybridocr.training.gate.rows import Rows
-from hybridocr.weigh.changes import COMPOUND, JOIN, NAME, SPLIT
-from hybridocr.weigh.features import FEATURES, OF_A_DOCUMENT
 
 _FEWEST_ROWS, _MOST_ROUNDS, _MOST_MORE_ROUNDS = 400, 700, 220
 _ROWS_TO_TAKE_OVER = 10_000
@@ -29,7 +30,7 @@ _UNUSED_FIELD = re.compile(
     r"^(?:tree_sizes|split_gain|(?:leaf|internal)_(?:weight|count)|internal_value)=.*\n", re.MULTILINE
 )
 _LONG_NUMBER = re.compile(r"\d+\.\d{9,}(?:e-?\d+)?")
-_BLURRED = {*OF_A_DOCUMENT, *RATES, "lost_share", "same_setting", "failed_breaks"} - {"has_context", "adapted"}
+_BLURRED = {*document.FAMILY.names, *RATES, "lost_share", "same_setting", "failed_breaks"} - {"has_context", "adapted"}
 # More of these never speaks against a candidate (1), or never for it (-1). That carries over to unseen kinds of text.
 _FAVOURS = dict.fromkeys(
     (
@@ -64,7 +65,7 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
             f"The training data gives only {known} doubtful words to learn from. "
             "Give more, or leave out --from-scratch to build on the built-in model."
         )
-    texts = {name: read_packed(with_current_gate(start).paths.config(name)) for name in (SCOUT, *GATES) if start}
+    texts = {name: read_packed(with_current_gate(start).paths.config(name)) for name in (FIRST_TREES, *GATES) if start}
     takes_over = real and start is not None and known >= _ROWS_TO_TAKE_OVER
     if enough:
         most = _MOST_ROUNDS if start is None else _MOST_MORE_ROUNDS if real else _ROUNDS_IF_SYNTHETIC
@@ -73,14 +74,16 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
         if not start:
             features = np.concatenate([part.features for part in rows])
             growth = Growth(min(rounds // 4, 100) + 10, 31, 0.15)
-            texts[SCOUT] = fit(features, FEATURES, labels, RIGHT, weights, growth, seed)
-        scout = Trees(texts[SCOUT])
-        features = np.concatenate([surveyed(part.features, scout.log_odds(part.features, FEATURES)) for part in rows])
+            texts[FIRST_TREES] = fit(features, FEATURES, labels, RIGHT, weights, growth, seed)
+        first = parse_trees(texts[FIRST_TREES])
+        features = np.concatenate(
+            [with_repairs(part.features, first.log_odds(part.features, FEATURES)) for part in rows]
+        )
         # Smaller steps leave less to chance.
         growth = Growth(rounds, 63 if known > 200_000 else 48 if known > 20_000 else 12, 0.07 if rounds < 500 else 0.05)
         for name, wanted in zip(GATES, (RIGHT, HARMFUL), strict=True):
             earlier = _halved(texts[name]) if takes_over else texts.get(name)
-            texts[name] = fit(features, SURVEYED, labels, wanted, weights, growth, seed, earlier)
+            texts[name] = fit(features, ALL_FEATURES, labels, wanted, weights, growth, seed, earlier)
     for name, text in texts.items():
         write_packed(paths.config(name), text)
     return takes_over

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybridocr.cascade import Cascade
+from hybridocr.gate.features import cloze
+from hybridocr.gate.features.table import FEATURES, feature_table
 from hybridocr.model.folder import Model
 from hybridocr.options import Options
 from hybridocr.rules.hyphens import close_kept_hyphens
@@ -13,14 +15,12 @@ from hybridocr.rules.protection import Protection
 from hybridocr.text.document import Document
 from hybridocr.training.gate.labels import label
 from hybridocr.training.pairs import Pair
-from hybridocr.weigh.context import FITTED
-from hybridocr.weigh.features import FEATURES, shortlist
 
 # The gate must also judge without some stages, so every so many documents it is shown the same text without them.
 _REDUCED = (Options(preset="light"), Options(preset="lexicon"), Options(preset="light"), Options(preset="smt"))
 _REDUCED_EVERY = 11
 _SAMPLED_WEIGHT = 0.45
-_FITTED = list(map(FEATURES.index, FITTED))
+_FITTED = list(map(FEATURES.index, cloze.FAMILY.names))
 
 
 @dataclass
@@ -39,9 +39,9 @@ def make_rows(model: Model, pairs: Iterable[Pair]) -> list[Rows]:
         turn, place = divmod(number, _REDUCED_EVERY)
         truth = close_kept_hyphens(pair.truth, model.lexicon)
         for options in [Options(), *([_REDUCED[turn % len(_REDUCED)]] if place == 0 else [])]:
-            evidence = cascades[options].read(Document(pair.ocr))[2].evidence
-            candidates, features = shortlist(evidence)
+            ruled, reading = cascades[options].read(Document(pair.ocr))
+            candidates, features = feature_table(reading)
             if place == _REDUCED_EVERY // 2:  # as from a model that has no cloze network
                 features[:, _FITTED] = 0
-            rows.append(Rows(features, label(evidence.units, candidates, truth), _SAMPLED_WEIGHT**pair.sampled))
+            rows.append(Rows(features, label(ruled.units, candidates.rows(), truth), _SAMPLED_WEIGHT**pair.sampled))
     return rows

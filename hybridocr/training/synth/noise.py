@@ -11,7 +11,8 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from hybridocr.model.folder import load_model, model_languages
-from hybridocr.model.smt.channel import LONGEST, Confusion, Confusions
+from hybridocr.model.smt.alignment import LONGEST
+from hybridocr.model.smt.channel import Confusion, Confusions
 from hybridocr.model.smt.lookalikes import ALIKE_COST, lookalikes
 from hybridocr.text.tokens import code_points
 

@@ -30,8 +30,8 @@ class Paper:
     def __init__(self, scans: Path | None = None) -> None:
         self._decades = _patches_by_decade(scans) if scans else {}
 
-    def sheet(self, year: int, shape: tuple[int, ...], chance: np.random.Generator) -> np.ndarray:
-        """The brightness of a blank sheet, from 0 to 1."""
+    def blank_page(self, year: int, shape: tuple[int, ...], chance: np.random.Generator) -> np.ndarray:
+        """The brightness of a blank page, from 0 to 1."""
         if not self._decades:
             return _generated(year, shape, chance)
         nearest = min(self._decades, key=lambda decade: np.inf if decade is None else abs(decade - year // 10 * 10))

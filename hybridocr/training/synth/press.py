@@ -52,9 +52,9 @@ class _Document:
 
     def print_page(self, paper: Paper, folder: Path) -> Path:
         ink = self._compositor.impress(self.waiting[0])
-        sheet = paper.sheet(self._year, ink.shape, self._chance)
+        page = paper.blank_page(self._year, ink.shape, self._chance)
         image = folder / f"{self.pair.name}-{len(self.read) + 1:02}.png"
-        Image.fromarray(self._wear.apply(ink, sheet, self._calibration.severity, self._chance)).save(
+        Image.fromarray(self._wear.apply(ink, page, self._calibration.severity, self._chance)).save(
             image, compress_level=1
         )
         return image

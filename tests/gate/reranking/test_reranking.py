@@ -28,7 +28,7 @@ from hybridocr.model.neural.networks import Networks
 from hybridocr.model.neural.weights import Weights
 from hybridocr.options import Options
 from hybridocr.rules.protection import Protection
-from hybridocr.text.candidates import Candidate
+from hybridocr.text.candidates import Candidate, Source
 from hybridocr.text.document import Document
 from hybridocr.text.units import Units
 
@@ -40,8 +40,8 @@ PRINTED = (
 READ = PRINTED.replace("mi", "rni").replace("ont", "out").replace("boek", "ioek").replace("koek", "ioek")
 
 
-def verdict(first, last, text, right, harm):
-    return Verdict(Candidate(first, last, "read", text, "smt", 1.0, 1, 1.0), right, harm)
+def verdict(first, last, text, right, harm, source="smt"):
+    return Verdict(Candidate(first, last, "read", text, (Source(source, source),), 1.0), right, harm)
 
 
 def findings(verdicts, score=lambda reading: 0.0, trust=1.0, n_best=8):
@@ -116,8 +116,7 @@ def test_in_a_text_without_misreads_a_reranker_can_stop_an_edit_but_not_make_one
 
 
 def test_a_stored_weight_moves_what_its_proposer_backs():
-    backed, other = verdict(1, 2, "boek", 0.5, 0.2), verdict(2, 3, "leren", 0.5, 0.2)
-    backed.candidate.stage = "masked-lm"
+    backed, other = verdict(1, 2, "boek", 0.5, 0.2, "masked-lm"), verdict(2, 3, "leren", 0.5, 0.2)
     less, same, more = (reweigh(Findings([backed, other], []), Weights(masked_lm=each)) for each in (0, 3, 6))
     assert less[0].right < same[0].right == 0.5 < more[0].right and less[1] == more[1] == other
 

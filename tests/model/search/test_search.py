@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 from hybridocr.model.folder import load_model
 from hybridocr.model.lexicon.wordlist import WordList
-from hybridocr.model.ngram.bigrams import NO_BIGRAMS, gains, word_id
+from hybridocr.model.ngram.bigrams import NO_BIGRAMS, gains
+from hybridocr.model.ngram.words import word_id
 from hybridocr.model.search.readings import find_readings
-from hybridocr.model.search.tables import UNIT, Effort, Knowledge, case_tables
+from hybridocr.model.search.tables import UNIT, Effort, SearchTables, case_tables
 from hybridocr.text.tokens import code_points
 from hybridocr.text.units import ATTACHED, Units
 
@@ -27,16 +28,16 @@ def readings(read, *, words=None, effort=WIDE, closed=(), context=False, cost=No
     table["slack"], table["joins"], table["is_open"] = 8, True, [text not in closed for text in units.texts]
     vocabulary = words.vocabulary if words else model.lexicon.vocabulary
     sources = vocabulary.frequencies.shape[1]
-    knowledge = Knowledge(
+    tables = SearchTables(
         vocabulary, np.full(sources, 1 / sources), model.bigrams if context else NO_BIGRAMS, *model.channel.tables,
         model.channel.cheapest, *case_tables(), not words, not words,
     )  # fmt: skip
-    return units, list(find_readings(code_points(read), table, knowledge, effort))
+    return units, find_readings(code_points(read), table, tables, effort)
 
 
 def spans(read, **options):
     units, found = readings(read, **options)
-    return {(units.joined(each.first, each.last), each.text) for each in found}
+    return {(units.joined(first, last), text) for first, last, text, *_ in found}
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,7 @@ def test_the_cheapest_word_is_found_at_the_channels_own_price(read):
     channel = load_model("nl").channel
     found = readings(read, words=FEW, effort=Effort(400, 40.0, 100, 99.0), cost=80)[1]
     cheapest = min(channel.price(read, word)[0] for word in FEW.probabilities if word != read)
-    assert min(each.cost for each in found if each.text.islower() and each.text.isalpha()) == pytest.approx(cheapest)
+    assert min(cost for _, _, text, cost, _ in found if text.islower() and text.isalpha()) == pytest.approx(cheapest)
 
 
 @given(pieces=st.lists(st.sampled_from(["de", "hct", "rn", "ing", "Il", " ", " ", ",", "'", "—", "^"]), max_size=14))

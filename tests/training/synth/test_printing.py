@@ -105,9 +105,9 @@ def test_paper_comes_from_the_nearest_decade(tmp_path):
     Image.fromarray(scan(220).astype(np.uint16) * 256).save(tmp_path / "deep.tif")
     (tmp_path / "index.tsv").write_text("file\tyear\ndeep.tif\t1925\n")
     for year, tone in (1760, 150), (1900, 220):
-        sheet = Paper(tmp_path).sheet(year, (333, 500), np.random.default_rng(1))
-        assert sheet.shape == (333, 500)
-        assert sheet.mean() * 255 == pytest.approx(tone, abs=2)
+        page = Paper(tmp_path).blank_page(year, (333, 500), np.random.default_rng(1))
+        assert page.shape == (333, 500)
+        assert page.mean() * 255 == pytest.approx(tone, abs=2)
 
 
 def test_scans_without_paper_are_refused(tmp_path):

@@ -1,0 +1,119 @@
+"""Turns the sources' guesses into candidates: in the document's spelling, each once, and at the document's costs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hybridocr.model.smt.noise import costs_here
+from hybridocr.profile.confusions import changed_parts
+from hybridocr.profile.prepared import PreparedText
+from hybridocr.propose.request import Proposal, Request, in_one_word
+from hybridocr.propose.settings import PROPOSE
+from hybridocr.propose.triage import are_fragments
+from hybridocr.rules.initials import are_initials
+from hybridocr.score.settings import SCORE
+from hybridocr.text.candidates import NO_CANDIDATES, Candidates, joined
+from hybridocr.text.ragged import numbered, objects
+from hybridocr.text.units import BLOCK
+
+_SELDOM = 0.15
+_MOST_TELLING = 2  # confusions. With more, the alignment that names them is a guess.
+_CHEAPEST = 0.5  # a confusion
+_MERGE_ALLOWANCE = 2.0
+_NO_TRANSLATIONS: dict[str, float] = {}
+
+
+def admitted(request: Request, proposals: Iterable[Proposal], known: Candidates = NO_CANDIDATES) -> Candidates:
+    """The known candidates, then the new ones. One that is proposed again only gains a source."""
+    text, units, translations = request.text, request.text.units, request.triage.translations
+    styled, fragments = text.spelling.styled, are_fragments(text.words).tolist()
+    rows = {key: row for row, key in enumerate(known.keys())}
+    sources, attested, new = known.sources.tolist(), known.attested.tolist(), []
+    for source, guesses, is_attested in proposals:
+        guesses = [guess for guess in guesses if guess[1] == guess[0] + 1 or units.is_free(guess[0], guess[1])]
+        reads = [units.joined(guess[0], guess[1]) for guess in guesses]
+        _look_up_together(text, reads, [guess[2] for guess in guesses])
+        for (first, last, guess, cost, confusions), read in zip(guesses, reads, strict=True):
+            if (reading := styled(read, guess)) is None:
+                continue
+            if (row := rows.get((first, last, reading))) is not None:
+                sources[row] += (source,) * (source not in sources[row])
+                attested[row] |= is_attested
+            elif _is_allowed(text, fragments, first, last, read, reading):
+                rows[first, last, reading] = len(sources)
+                sources.append((source,))
+                attested.append(is_attested)
+                smt_score = translations.get(read, _NO_TRANSLATIONS).get(guess, np.nan)
+                new.append((first, last, read, reading, cost, confusions, smt_score))
+    candidates = joined([known, _priced(request, new)]) if new else known
+    return replace(candidates, sources=objects(sources), attested=np.array(attested, bool))
+
+
+def carried(request: Request, candidates: Candidates, margins: np.ndarray) -> Candidates:
+    """Of the candidates of the reading before, those that still have a chance at the document's own costs."""
+    general, kept = request.text.model.channel, margins < SCORE.widest_margin
+    candidates, margins, savings = candidates[kept], margins[kept], np.zeros(kept.sum())
+    if request.channel is not general:
+        reads, texts, before = candidates.read.tolist(), candidates.text.tolist(), candidates.general_cost.copy()
+        # The cost of a merge may be that of a lost hyphen or a scrap, which no channel knows.
+        merges = np.array([" " in read or not text for read, text in zip(reads, texts, strict=True)], bool)
+        by_characters = general.prices(candidates.read[merges].tolist(), candidates.text[merges].tolist())[0]
+        before[merges] = np.minimum(by_characters, before[merges] + _MERGE_ALLOWANCE)
+        savings = np.maximum(before - request.channel.prices(reads, texts)[0], 0)
+    kept = margins - savings <= PROPOSE.carried_margin + 1
+    candidates, margins, savings = candidates[kept], margins[kept], savings[kept]
+    costs = _under_profile(request, candidates, candidates.general_cost - savings)[0]
+    return replace(candidates, cost=costs)[margins + costs - candidates.cost < PROPOSE.carried_margin]
+
+
+def _look_up_together(text: PreparedText, reads: Sequence[str], guesses: Sequence[str]) -> None:
+    """The words that the checks will ask for, one by one."""
+    pairs = zip(reads, guesses, strict=True)
+    asked = [guess for read, guess in pairs if guess and (" " not in guess or " " in read)]
+    text.model.lexicon.words(asked + [read for read in reads if " " not in read])
+
+
+def _is_allowed(text: PreparedText, fragments: list[bool], first: int, last: int, read: str, reading: str) -> bool:
+    units, word = text.units, text.model.lexicon.word
+    if " " in read and reading:
+        parts = [at for at in range(first, last) if units.is_word[at]]
+        if BLOCK in units.gaps[first + 1 : last] or are_initials([units.texts[at] for at in parts], word(reading)):
+            return False
+        # Two good words are not a broken compound unless a hyphen says so.
+        if not (any(fragments[at] for at in parts) or units.texts[first + 1] == "-" or word(reading).listed):
+            return False
+    # Inside a sentence, a word that seldom has a capital gets none.
+    gains_a_capital = reading[:1].isupper() and read[0].islower() and first > 0 and units.is_word[first - 1]
+    if gains_a_capital and units.gaps[first] != BLOCK:
+        return not (word(reading).listed and word(reading).capitals < _SELDOM)
+    return True
+
+
+def _priced(request: Request, rows: list[tuple[Any, ...]]) -> Candidates:
+    firsts, lasts, reads, texts, *numbers = zip(*rows, strict=True)
+    costs, confusions, smt_scores = np.array(numbers[0], float), np.array(numbers[1]), np.array(numbers[2], float)
+    new = Candidates(
+        np.array(firsts), np.array(lasts), objects(reads), objects(texts), np.empty(len(rows), object), costs, costs,
+        confusions, smt_scores, np.zeros(len(rows), bool),
+    )  # fmt: skip
+    if not request.profile:
+        return replace(new, cost=costs_here(costs, confusions, in_one_word(reads, texts), request.text.penalty))
+    here, general = _under_profile(request, new, costs)
+    return replace(new, cost=here, general_cost=np.where([" " in read for read in reads], costs, general))
+
+
+def _under_profile(request: Request, candidates: Candidates, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each cost with the noise of its place and what the document holds against it; and the model's own price."""
+    profile = request.profile
+    assert profile
+    pairs, places = numbered(zip(candidates.read.tolist(), candidates.text.tolist(), strict=True))
+    reads, texts = [read for read, _ in pairs], [text for _, text in pairs]
+    aligned, parts = request.text.model.channel.alignments(reads, texts), changed_parts(reads, texts)
+    surprises = profile.surprises(aligned, parts, profile.confusions.support(aligned, parts))[places]
+    costs = costs + surprises * (candidates.confusions <= _MOST_TELLING)
+    here = costs_here(
+        costs, candidates.confusions, in_one_word(reads, texts)[places], request.penalties[candidates.first]
+    )
+    return np.maximum(here, _CHEAPEST * candidates.confusions), aligned.costs[places]
