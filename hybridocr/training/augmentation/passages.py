@@ -42,9 +42,9 @@ _SYLLABLE = re.compile(
 )
 
 
-def draw_passages(text: str, words: float, choose: random.Random) -> Iterator[str]:
+def draw_passages(text: str, words: float, choose: random.Random, most_share: float = _MOST_DRAWN) -> Iterator[str]:
     """Passages of about this many words in all, on average, with a line break after each paragraph or verse."""
-    expected = min(words, _MOST_DRAWN * len(text) / 6) / (sum(_LENGTHS) / len(_LENGTHS))
+    expected = min(words, most_share * len(text) / 6) / (sum(_LENGTHS) / len(_LENGTHS))
     for _ in range(int(expected + choose.random())):
         size = min(6 * choose.choice(_LENGTHS), len(text) // 2)
         start = choose.randrange(max(len(text) - size, 1))

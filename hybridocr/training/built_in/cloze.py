@@ -54,8 +54,7 @@ def train_cloze(
         parts = table.index_select(0, torch.from_numpy(rows[distinct].ravel()))
         vectors = parts.view(-1, 3, _WIDTH).sum(dim=1).index_select(0, torch.from_numpy(places))
         answers = vectors[:_BATCH]
-        with torch.autocast("cpu", torch.bfloat16):
-            guesses = network(vectors[_BATCH:].view(_BATCH, -1)).float()
+        guesses = network(vectors[_BATCH:].view(_BATCH, -1))  # in bfloat16, 14 times as slow on a CPU that lacks it
         # Noise-contrastive estimation: the score becomes the log of how much likelier the token is here than anywhere.
         right = (guesses * answers).sum(dim=1) - math.log(_DECOYS)
         decoys = answers.view(-1, _DECOYS, _WIDTH).roll(1, 0).transpose(1, 2)

@@ -15,8 +15,8 @@ from hybridocr.runtime.atomic import atomic_file
 from hybridocr.training.augmentation.passages import Printer
 from hybridocr.training.augmentation.short_passages import habit_pairs, odd_pairs, repeated_pairs
 from hybridocr.training.built_in.channels import pairs_of
+from hybridocr.training.built_in.passages import PASSAGES
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
-from hybridocr.training.built_in.words import PASSAGES
 from hybridocr.training.gate.rows import Rows, make_rows
 from hybridocr.training.pairs import Pair, cut
 from hybridocr.training.synth.noise import NoiseEngine

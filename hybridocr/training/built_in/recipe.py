@@ -12,15 +12,18 @@ FOLDS = 3
 
 @dataclass(frozen=True)
 class Recipe:
-    """`languages` has the tables of recipe.toml."""
+    """`languages` and `sizes` are tables of recipe.toml."""
 
     languages: dict[str, dict[str, Any]]
+    sizes: dict[str, int]
     data: Path
     work: Path
 
     @classmethod
     def read(cls, file: Path, data: Path, work: Path) -> "Recipe":
-        return cls(tomllib.loads(file.read_text(encoding="utf-8")), data, work)
+        tables = tomllib.loads(file.read_text(encoding="utf-8"))
+        sizes = tables.pop("sizes")
+        return cls(tables, sizes, data, work)
 
     def paths(self, step: str, lang: str) -> ModelPaths:
         return ModelPaths(self.work / step / lang, lang)

@@ -16,6 +16,7 @@ from hybridocr.training.built_in.channels import build_channels
 from hybridocr.training.built_in.examples import build_rows, read_rows
 from hybridocr.training.built_in.names import build_names
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
+from hybridocr.training.built_in.synthetic import build_synthetic
 from hybridocr.training.built_in.witnesses import build_witness_rows, train_witness_gates
 from hybridocr.training.built_in.words import build_words
 from hybridocr.training.gate.fitting import train_gates
@@ -25,7 +26,8 @@ from hybridocr.training.workers import in_workers
 
 def build(root: Path, data: Path, work: Path) -> None:
     recipe = Recipe.read(root / "moses-configs" / "recipe.toml", data, work)
-    in_workers(_words, [(recipe, lang) for lang in recipe.languages], available_cores(), "Counting words")
+    for name, step, doing in ("words", build_words, "Counting words"), ("synthetic", build_synthetic, "Reading pages"):
+        in_workers(_of_language, [(recipe, name, step, lang) for lang in recipe.languages], available_cores(), doing)
     _once(work / "channels", build_channels, recipe)
     _once(work / "names", build_names, recipe)
     shutil.copyfile(work / "names" / NAMES, root / "lm" / NAMES)
@@ -48,9 +50,9 @@ def _once(folder: Path, step: Callable[..., object], *arguments: object) -> None
             step(*arguments, partial)
 
 
-def _words(task: tuple[Recipe, str]) -> None:
-    recipe, lang = task
-    _once(recipe.paths("words", lang).root, build_words, recipe, lang)
+def _of_language(task: tuple[Recipe, str, Callable[[Recipe, str, Path], None], str]) -> None:
+    recipe, name, step, lang = task
+    _once(recipe.paths(name, lang).root, step, recipe, lang)
 
 
 def _rows(recipe: Recipe, name: str, make: Callable[[tuple[Recipe, str, int, Path]], None]) -> list[Rows]:

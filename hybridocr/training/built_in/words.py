@@ -12,17 +12,17 @@ from hybridocr.model.lexicon.language import read_language
 from hybridocr.model.lexicon.variants import VARIANTS, write_variants
 from hybridocr.training.augmentation.passages import draw_passages
 from hybridocr.training.built_in.cloze import train_cloze
+from hybridocr.training.built_in.dialect import dialect_in_books
+from hybridocr.training.built_in.passages import PASSAGES
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.draft import Draft
 from hybridocr.training.estimation.corpus import Corpus, Genre
 from hybridocr.training.estimation.variants import learn_variants
 
-PASSAGES = "passages.json"
-_WORDS_A_GENRE = 170_000
 # A word is learned from several documents, so a collection in a few files is cut into this many.
 _FEWEST_DOCUMENTS = 16
 # One network serves all genres, and there is little current text.
-_CLOZE_EXAMPLES, _CLOZE_WEIGHTS = 20_000_000, {"books": 1.0, "current": 2.5, "early": 0.6}
+_CLOZE_WEIGHTS = {"books": 1.0, "current": 2.5, "early": 0.6}
 
 
 def build_words(recipe: Recipe, lang: str, root: Path) -> None:
@@ -32,13 +32,15 @@ def build_words(recipe: Recipe, lang: str, root: Path) -> None:
     names: list[str] = []
     genres: dict[str, Genre] = {}
     passages: dict[str, list[str]] = {}
+    books: list[str] = []
     for genre, parts in settings["genres"].items():
         genres[genre] = Genre(range(len(names), len(names) + len(parts["texts"])), parts["ngrams"])
         passages[genre] = []
         for name in parts["texts"]:
             files = find_texts(recipe.data / "text" / lang / name)
             whole = [plain_text(file) for file in files if not file.name.startswith(tuple(settings["scanned"]))]
-            share = _WORDS_A_GENRE / len(parts["texts"]) / sum(map(len, whole))
+            books += whole if name in settings["novels"] else ()
+            share = recipe.sizes["passages"] / len(parts["texts"]) / sum(map(len, whole))
             for text in whole:
                 passages[genre] += draw_passages(text, share * len(text), choose)
                 lines = text.split("\n")
@@ -46,13 +48,14 @@ def build_words(recipe: Recipe, lang: str, root: Path) -> None:
                 for start in range(0, len(lines), size):
                     corpus.add(len(names), "\n".join(lines[start : start + size]))
             names.append(name)
+    passages["speech"] = dialect_in_books(books, recipe.sizes["speech"], choose)
     truths = [plain_text(file) for name in settings["pairs"] for file in find_texts(recipe.train_split(name) / "gt")]
     unseen = corpus.withhold([*truths, *(passage for drawn in passages.values() for passage in drawn)])[1]
     statistics = corpus.statistics(language, list(genres.values()), unseen=unseen)
     draft.add_text(statistics, names)
     weights = [_CLOZE_WEIGHTS[genre] for genre in genres for _ in genres[genre].sources]
     texts = [(tokens, weights[source]) for source, tokens in corpus.running_tokens()]
-    train_cloze(corpus.surfaces, texts, language, _CLOZE_EXAMPLES).write(draft.paths.lm(CLOZE))
+    train_cloze(corpus.surfaces, texts, language, recipe.sizes["cloze"]).write(draft.paths.lm(CLOZE))
     draft.manifest.has_cloze = True
 
     old: Counter[str] = Counter()

@@ -1,4 +1,4 @@
-"""Steering the wear of a document's pages towards an error rate, from what Tesseract made of the pages before."""
+"""Steering the wear of a document's pages towards an error rate, from what the engine made of the pages before."""
 
 import math
 
@@ -6,6 +6,16 @@ _START, _MOST_SEVERE = 0.9, 3.0
 _GAIN, _LARGEST_STEP = 0.22, 0.45  # in severity; a step of 0.3 about doubles the errors
 _TOLERANCE = 2.0
 _TRIES = 4
+
+
+class Steady:
+    """Takes every page as it comes, so that none is read twice."""
+
+    def __init__(self, severity: float) -> None:
+        self.severity = severity
+
+    def accepts(self, errors: int, characters: int) -> bool:
+        return True
 
 
 class Calibration:

@@ -11,4 +11,5 @@ class Pair:
     passage: Passage
     ocr: str = ""
     face: str = ""
-    reader: str = "noise"  # or the name of Tesseract's model
+    reader: str = "noise"  # or ocrad, gocr, or the name of Tesseract's model
+    wear: str = ""

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError, require_extra
@@ -18,6 +19,7 @@ from hybridocr.training.synth.passages import SENTENCE_WORDS, indexed_years, sam
 DEFAULT_CER = 0.05
 DEFAULT_WORDS = 40_000
 _YEAR_WHEN_UNKNOWN = 1900
+_SPREAD = (0.6, 1.4, 0.85, 1.15)  # of the documents' error rates around the target
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +39,8 @@ def synthesize(
     cer: float = DEFAULT_CER,
     seed: int = 1,
     engine: str = "tesseract",
+    read_as: str | None = None,
+    wear: Sequence[str] = (),
     model: Path | None = None,
     fonts: Path | None = None,
     paper: Path | None = None,
@@ -51,12 +55,19 @@ def synthesize(
             pairs = _sample(texts, dict.fromkeys(files, year) if year else _years(files, quiet=True), words, seed)
             read = _corrupt(pairs, lang, model, cer, seed)
         else:
-            require_extra("scan", "Printing pages for Tesseract (unlike --engine noise)", "PIL", "cv2")
-            from hybridocr.training.synth.press import Press
+            require_extra("scan", "Printing pages (unlike --engine noise)", "PIL", "cv2")
+            from hybridocr.training.synth.calibration import Calibration
+            from hybridocr.training.synth.press import Order, Press, reader_for
 
-            press = Press(lang, cer, seed, fonts, paper)
+            reader_for(engine, read_as or lang)
+            press = Press(lang, seed, fonts, paper)
             pairs = _sample(texts, dict.fromkeys(files, year) if year else _years(files), words, seed)
-            read = press.read(pairs, jobs or available_cores(), folder / "images" if keep_images else None)
+            shares = cycle(_SPREAD if len(pairs) >= len(_SPREAD) else [1.0])
+            orders = [
+                Order(replace(pair, wear=kind), engine, read_as or lang, Calibration(cer * share))
+                for pair, kind, share in zip(pairs, cycle(wear or ["age"]), shares, strict=False)
+            ]
+            read = press.read(orders, jobs or available_cores(), folder / "images" if keep_images else None)
         return _write(track(read, "Making pairs", len(pairs)), folder)
 
 
@@ -99,7 +110,7 @@ def _write(pairs: Iterable[Pair], folder: Path) -> Summary:
         (folder / side).mkdir()
     with (folder / "index.tsv").open("w", encoding="utf-8", errors="replace", newline="") as stream:
         index = csv.writer(stream, delimiter="\t", lineterminator="\n")
-        index.writerow(["file", "year", "words", "cer", "face", "reader", "source"])
+        index.writerow(["file", "year", "words", "cer", "face", "reader", "source", "wear"])
         for pair in pairs:
             truth, name = pair.passage.text, f"{pair.name}.txt"
             (folder / "ocr" / name).write_bytes(pair.ocr.encode())
@@ -108,7 +119,7 @@ def _write(pairs: Iterable[Pair], folder: Path) -> Summary:
             folded, reading = (fold(text) if pair.face else text for text in (truth, pair.ocr))
             wrong, length = distance(folded, reading), len(truth.split())
             facts = [pair.passage.year, length, f"{rate(wrong, len(folded)):.4f}", pair.face, pair.reader]
-            index.writerow([f"gt/{name}", *facts, pair.passage.source.name])
+            index.writerow([f"gt/{name}", *facts, pair.passage.source.name, pair.wear])
             documents, words = documents + 1, words + length
             characters, errors = characters + len(folded), errors + wrong
     if not documents:

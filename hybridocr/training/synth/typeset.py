@@ -41,9 +41,9 @@ def break_points(word: str) -> list[int]:
 
 
 class Compositor:
-    def __init__(self, face: Face, habits: Habits, chance: random.Random) -> None:
+    def __init__(self, face: Face, habits: Habits, chance: random.Random, *, italic: bool = False) -> None:
         self._habits, self._chance, self._typed = habits, chance, face.design.typewriter
-        self._roman, self._italic = Fount(face, habits), Fount(face, habits, italic=True)
+        self._roman, self._italic = Fount(face, habits, italic), Fount(face, habits, not italic)
         self._measure = chance.uniform(*_MEASURE_EMS) * EM * (1.3 if self._typed else 1)
         self._leading = round(chance.uniform(*_LEADING_EMS) * EM)
         self._space = (_TYPEWRITER_SPACE_EMS if self._typed else _SPACE_EMS) * EM
