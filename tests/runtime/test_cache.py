@@ -113,7 +113,7 @@ def test_kernels_are_kept_and_compiled_again_when_stale_damaged_or_homeless(tmp_
 )
 def test_where_numbas_private_parts_have_changed_its_own_cache_is_used(tmp_path, change):
     script = f"""
-import numba.core.caching, numba.core.codegen, numpy as np
+import numba.core.caching, numba.core.ccallback, numba.core.codegen, numpy as np
 {change}
 from hybridocr.model import trie
 from hybridocr.runtime.compiled import USES_INTERNALS
