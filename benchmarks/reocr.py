@@ -68,7 +68,7 @@ def synthetic_blocks(data, name, year, count, seed):
             lines = compositor.lines([[passage]])
             ink = compositor.impress(lines)
             image = Wear.random(noise).apply(
-                ink, Paper().sheet(year, ink.shape, noise), chance.uniform(0.3, 1.1), noise
+                ink, Paper().blank_page(year, ink.shape, noise), chance.uniform(0.3, 1.1), noise
             )
             yield image, "\n".join(line.text for line in lines), FRAKTUR if face.design.blackletter else ANTIQUA
             count -= 1
@@ -86,10 +86,10 @@ def write_page(images, texts, folder):
     width = max(image.shape[1] for image in images)
     page = np.vstack([np.pad(image, ((0, 0), (0, width - image.shape[1])), constant_values=255) for image in images])
     root, top = etree.Element("alto"), 0
-    sheet = etree.SubElement(etree.SubElement(root, "Layout"), "Page", WIDTH=str(width), HEIGHT=str(len(page)))
+    printed = etree.SubElement(etree.SubElement(root, "Layout"), "Page", WIDTH=str(width), HEIGHT=str(len(page)))
     for number, (image, text) in enumerate(zip(images, texts, strict=True)):
         place = {"ID": number, "HPOS": 0, "VPOS": top, "WIDTH": image.shape[1], "HEIGHT": len(image)}
-        block = etree.SubElement(sheet, "TextBlock", {name: str(value) for name, value in place.items()})
+        block = etree.SubElement(printed, "TextBlock", {name: str(value) for name, value in place.items()})
         top += len(image)
         for words in filter(None, map(str.split, text.splitlines())):
             etree.SubElement(block, "TextLine").extend(etree.Element("String", CONTENT=word) for word in words)

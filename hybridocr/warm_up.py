@@ -22,6 +22,7 @@ from hybridocr.model.lexicon.rewrites import count_spellings, index_rewrites
 from hybridocr.model.lexicon.wordlist import WordList
 from hybridocr.model.ngram.bigrams import NO_BIGRAMS, gains
 from hybridocr.model.ngram.characters import CharacterModel, compile_automaton
+from hybridocr.model.search.one_edit import one_edit_away
 from hybridocr.model.search.readings import find_readings, search_units
 from hybridocr.model.search.tables import UNIT, Effort, SearchTables, case_tables
 from hybridocr.model.smt.channel import Confusions, estimate_channel
@@ -79,6 +80,7 @@ def run_kernels() -> None:
     channel.price("a", "b")
     tables = SearchTables(words, np.ones(1), NO_BIGRAMS, *channel.tables, channel.cheapest, *case_tables(), True, True)
     find_readings(code_points("a"), np.zeros(1, UNIT), tables, Effort(1, 1.0, 1, 1.0))
+    one_edit_away(words, ["a"], np.zeros(1))
     scorer = Scorer(lexicon, Units("a"), WordList({}), np.ones(1), [], True, BatchMemo(lambda _: (), 0))
     context = score(scorer, np.zeros(1), NO_CANDIDATES).context
     costs_between(context, none.reshape(0, 2), none, none, none.reshape(0, 2))

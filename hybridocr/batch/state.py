@@ -103,7 +103,7 @@ def _encode(outcome: Outcome) -> str:
 def _decode(stored: str) -> Outcome:
     def edits(rows: list[list[Any]]) -> tuple[Edit, ...]:
         """Older rows have no sources."""
-        return tuple(Edit(*row[:6], *map(tuple, row[6:])) for row in rows)  # type: ignore[arg-type]
+        return tuple(Edit(*row[:6], *map(tuple, row[6:])) for row in rows)
 
     outcome = json.loads(stored)
     results = outcome["results"] and [

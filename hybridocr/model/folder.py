@@ -31,7 +31,7 @@ from hybridocr.runtime.memory import reloadable
 from hybridocr.runtime.packed import read_packed, reading
 from hybridocr.text.tokens import code_points, from_code_points
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 PARTS = ("lexicons", "lm", "moses-configs")
 # Confusions belong to the script and the engine, so a language without a model borrows these.
 _LENDER = "nl"

@@ -11,6 +11,7 @@ from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.model.lexicon.rewrites import SAMPLE, Rewrites, count_spellings
 from hybridocr.model.lexicon.variants import Difference, Rewrite, differences
 from hybridocr.runtime.memo import Memo
+from hybridocr.text.tokens import without_accents
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _USUAL_TODAY = 2e-6
@@ -32,12 +33,15 @@ class Conventions:
             lambda row: {unusual[at : unusual.find("$", at)] for at in counts.samples[row].tolist() if at}
         )
         self._weights, self._new = np.maximum(counts.places / SAMPLE, 1).tolist(), counts.modern.tolist()
-        self.adopted = {
-            rewrite: None
+        kept_to = [
+            rewrite
             for rewrite in compress(rewrites.rows, (counts.samples[:, _FEWEST_WORDS - 1] > 0).tolist())
             if self._rates[rewrite] >= _LEAST_RATE and self._share(rewrite, "") >= _CONSISTENT
             if [rewrite.old, rewrite.new] not in lexicon.language.misread_spellings
-        }
+        ]
+        # Early print differs in more than its accents. Where only those differ, an engine may have lost them.
+        is_early = any(without_accents(rewrite.old) != without_accents(rewrite.new) for rewrite in kept_to)
+        self.adopted = dict.fromkeys(kept_to if is_early else ())
 
     def modern(self, form: str) -> str:
         """The word without this document's conventions, if that is likelier today."""

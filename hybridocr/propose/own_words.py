@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hybridocr.model.lexicon.word import LOWER
+from hybridocr.model.lexicon.wordlist import WordList
+from hybridocr.model.search.readings import Found
 from hybridocr.profile.profile import Profile, own_vocabulary
 from hybridocr.propose.request import Proposal, Request, search
 from hybridocr.propose.settings import PROPOSE
@@ -18,17 +20,20 @@ _SLACK, _RARE, _CHEAPEST = 3.0, 1e-6, 0.5
 def propose(request: Request) -> Iterator[Proposal]:
     units, words, scorer, profile = request.text.units, request.text.words, request.scorer, request.profile
     if not profile:
-        if scorer.users.probabilities:
-            yield Proposal(USERS, search(request, request.triage.slack, PROPOSE.own_words_search, among=scorer.users))
+        yield Proposal(USERS, _search(request, request.triage.slack, scorer.users))
         return
     is_common = (units.lengths < 3) | (words["listed"] & (words["typical"] > _RARE))
     is_sound = (words["shape"] == LOWER) & words["accepted"] & (profile.kept > 0.5)
     slack = np.where(is_common | is_sound, -np.inf, _SLACK)
-    found = search(request, slack, PROPOSE.own_words_search, among=own_vocabulary(profile.words, scorer))
+    found = _search(request, slack, own_vocabulary(profile.words, scorer))
     found = [guess for guess in found if guess[2].lower() != units.joined(guess[0], guess[1]).lower()]
     reads, texts = [units.joined(first, last) for first, last, *_ in found], [guess[2] for guess in found]
     prevails = _prevail(profile, scorer, reads, texts)
     yield Proposal(DOCUMENTS, [guess for guess, does in zip(found, prevails, strict=True) if does])
+
+
+def _search(request: Request, slack: np.ndarray, words: WordList) -> list[Found]:
+    return search(request, slack, PROPOSE.own_words_search, among=words.vocabulary) if words.probabilities else []
 
 
 def _prevail(profile: Profile, scorer: Scorer, reads: Sequence[str], texts: Sequence[str]) -> list[bool]:

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridocr.model.lexicon.wordlist import WordList
 from hybridocr.model.search.readings import Found, find_readings
-from hybridocr.model.search.tables import Effort, SearchTables, case_tables
+from hybridocr.model.search.tables import Effort, SearchTables, Vocabulary, case_tables
 from hybridocr.model.smt.channel import Channel
 from hybridocr.model.smt.noise import costs_here, noise_penalty
 from hybridocr.profile.prepared import PreparedText
@@ -34,6 +33,11 @@ class Request:
     @property
     def channel(self) -> Channel:
         return self.profile.channel if self.profile else self.text.model.channel
+
+    @property
+    def may_be_last(self) -> bool:
+        """Whether the gate may get this reading. Far-fetched candidates wait for it, so as not to blur the profile."""
+        return self.profile is not None or not self.text.options.runs("profile")
 
     @property
     def penalties(self) -> np.ndarray:
@@ -108,20 +112,20 @@ def search(
     effort: Effort,
     *,
     channel: Channel | None = None,
-    among: WordList | None = None,
+    among: Vocabulary | None = None,
     penalties: np.ndarray | None = None,
 ) -> list[Found]:
     """Readings that cost at most `slack` more than each unit does, in the lexicon or `among` some words."""
     text, triage, scorer, channel = request.text, request.triage, request.scorer, channel or request.channel
     table, lexicon = triage.table.copy(), scorer.lexicon
     table["is_open"] &= np.isfinite(slack)
-    if not table["is_open"].any() or (among and not among.probabilities):
+    if not table["is_open"].any():
         return []
     costs = scorer.originals.priors[text.units.places] + text.lone_marks
     table["cost"] = np.where(table["is_word"], costs, np.minimum(costs, _DEAREST_MARK))
     table["slack"] = np.maximum(slack - PROPOSE.fit_share * triage.fit, np.minimum(slack, PROPOSE.least_slack))
     table["penalty"] = request.penalties if penalties is None else penalties
-    words, weights = (among.vocabulary, np.ones(1)) if among else (lexicon.vocabulary, scorer.weights)
+    words, weights = (among, np.ones(1)) if among else (lexicon.vocabulary, scorer.weights)
     tables = SearchTables(
         words, weights, triage.bigrams, *channel.tables, channel.cheapest, *case_tables(),
         text.options.runs("spaces"), lexicon.language.compounds,

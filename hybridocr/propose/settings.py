@@ -23,6 +23,13 @@ class ProposeSettings:
     wide_search: Effort = Effort(256, 16.0, 6, 3.5)
     # Among the user's or the document's words, which are few.
     own_words_search: Effort = Effort(16, 9.0, 5, 8.0)
+    # Among the web's names. What a document has this often is its own, and most names are two edits from another.
+    names_search: Effort = Effort(12, 8.0, 1, 1.0)
+    times_for_a_name: int = 3
+    dearest_in_a_name: float = 8.5
+    # The search finds each word that one confusion of less than this cost explains. Any other edit costs the second.
+    searched_edit: float = 7.0
+    dearest_edit: float = 9.0
     # In the second reading, for an unlisted word or a noisy place; less for a listed word at a high penalty.
     more_slack: float = 1.5
     less_slack: float = 1.0

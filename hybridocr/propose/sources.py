@@ -2,7 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from hybridocr.propose import lexicon, marks, numbers, own_words, remembered, run_ons, second_readings, smt
+from hybridocr.propose import (
+    lexicon,
+    marks,
+    names,
+    numbers,
+    one_edit,
+    own_words,
+    remembered,
+    run_ons,
+    second_readings,
+    smt,
+)
 from hybridocr.propose.request import Proposal, Request
 
 # Where two propose the same, the cost of the earlier one counts.
@@ -12,6 +23,8 @@ SOURCES: tuple[Callable[[Request], Iterable[Proposal]], ...] = (
     run_ons.propose,
     own_words.propose,
     smt.propose,
+    one_edit.propose,
+    names.propose,
     numbers.propose,
     marks.propose,
     second_readings.propose,

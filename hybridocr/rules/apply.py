@@ -12,6 +12,7 @@ from hybridocr.rules.foreign import find_foreign
 from hybridocr.rules.holes import fill_holes
 from hybridocr.rules.layout import Layout, apart
 from hybridocr.rules.letter_spacing import close_spaced_words
+from hybridocr.rules.loose_accents import set_loose_accents
 from hybridocr.rules.protection import Protection
 from hybridocr.rules.punctuation import repair_closing_quotes, repair_guilder_signs, repair_numbers
 from hybridocr.rules.unreadable import find_garbage, find_unfamiliar
@@ -22,6 +23,7 @@ from hybridocr.text.units import Units
 # Each with the stage that it belongs to.
 _RULES: tuple[tuple[str, Callable[[Units, Scorer], Iterable[Edit]]], ...] = (
     ("lexicon", fill_holes),
+    ("punctuation", set_loose_accents),
     ("spaces", close_spaced_words),
     ("punctuation", repair_numbers),
     ("punctuation", repair_guilder_signs),
@@ -52,22 +54,21 @@ def apply_rules(document: Document, model: Model, options: Options, protection: 
     frozen_for = {
         "it is protected, or stands at markup, a bracket or a hyphen that must stay": layout.units.frozen_column,
         "it is on your list of words or names": protection.listed(layout.units, lexicon),
-        "it has a character that no engine was seen to make up": find_unfamiliar(
-            layout.units, lexicon, model.misread_characters
-        ),
     }
     units, edits = layout.units.freezing(np.any([*frozen_for.values()], axis=0)), list[Edit]()
     scorer = scorer_for(units, words, model, protection.words, options)
     for stage, rule in _RULES:
         if found := apart(rule(units, scorer)) if options.runs(stage) else []:
             units, edits = units.freezing(units.touching((edit.start, edit.end) for edit in found)), edits + found
+    unfamiliar = find_unfamiliar(units, lexicon, model.misread_characters)
+    frozen_for["it has a character that no engine was seen to make up"] = unfamiliar
     foreign = find_foreign(units, words, scorer)
     frozen_for["it stands in a passage in another language"] = foreign.inside
     name = model.language.name or model.lang
     notices = [
         f"Most of this text is in another language or dialect than {name}, and was left alone."
     ] * foreign.is_most
-    scorer = replace(scorer, units=units.freezing(foreign.inside))
+    scorer = replace(scorer, units=units.freezing(foreign.inside | unfamiliar))
     ruled = Ruled(layout, words, scorer, edits, frozen_for, foreign.looks, [], notices)
     # Only now, as spaced and foreign words look like garbage too.
     is_garbage = find_garbage(ruled.units, words, lexicon)

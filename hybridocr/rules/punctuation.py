@@ -18,6 +18,7 @@ _NUMBER = re.compile(
     r"|[1-9]\d*(?:[.,](?=[\doO]*\d|[oO]{2})[\doO]{2,3})+"
     r"|[1-9]\d{2,}[oO]|[2-9]\d[oO]|[3-9]O"
     r"|[1-9]\d*[lI]\d+|[lIi][5-9][\doO]{2}|[1lIi]S\d\d"
+    r"|(?=\d.*\d|O.*\d.*\d)(?:[\dO]{1,2}:[\dO]{2}(?::[\dO]{2})?|[1-9][\dO]*(?:[.,][\dO]{2,3})+)"
     r"|l[1-9]|[lIi]\dth"
 )
 _GUILDER, _SUM, _FEWEST_SIGNS = "ƒ", re.compile(r"[ƒf/]\d"), 2

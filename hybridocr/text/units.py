@@ -68,10 +68,15 @@ class Units:
                     touches = place >= 0 and visible[place : place + 1] != self.text[place : place + 1]
                     is_short = len(self.texts[unit]) <= (_LONGEST_SYMBOL if visible[place : place + 1] == "\t" else 1)
                     is_alone = len(self.texts[unit]) <= _LONGEST_SYMBOL and min(gaps[unit : unit + 2]) == BLOCK
-                    frozen[unit] |= is_cut or is_alone or (touches and is_short)
+                    # After a tag, a letter that words follow is a word itself: it is neither a symbol nor an initial.
+                    leads = unit == at and visible[place : place + 1] == "\0" and self._opens_a_phrase(unit, gaps)
+                    frozen[unit] |= is_cut or is_alone or (touches and is_short and not leads)
             if is_cut:
                 gaps[at] = SPACE
         return bytes(frozen), gaps
+
+    def _opens_a_phrase(self, at: int, gaps: list[int]) -> bool:
+        return gaps[at + 1] == SPACE and at + 1 not in self.walls and self.is_word[at] and self.texts[at + 1].islower()
 
     def __len__(self) -> int:
         return len(self.texts)

@@ -21,6 +21,7 @@ from hybridocr.training.draft import MOST_NGRAMS, Draft
 from hybridocr.training.estimation.confusions import Lessons, learn, segment, weighted
 from hybridocr.training.estimation.corpus import Corpus, Genre
 from hybridocr.training.estimation.tuning import tune_decoder
+from hybridocr.training.gate.anchors import anchor_rows
 from hybridocr.training.gate.fitting import train_gates
 from hybridocr.training.gate.rows import Rows, make_rows
 from hybridocr.training.pairs import Pair, chunks, documents, hold_back
@@ -71,6 +72,7 @@ def train_supervised(plan: Plan, pairs: list[Pair], root: Path, scratch: Path) -
     sampled = list(Printer([NoiseEngine(model.confusions)], model.variants, (), choose).pairs(passages))
     rows = _gate_rows(folds, sampled, plan.jobs, choose)
     real = not all(pair.is_made for pair in pairs)
+    rows += anchor_rows() if not real and (plan.base or plan.lender) else []
     if train_gates(rows, draft.paths, plan.base or plan.lender, plan.seed, real=real):
         draft.manifest.specialised = folds[0].draft.manifest.specialised = True
 

@@ -20,7 +20,7 @@ PAGE = (ROOT / "examples" / "page.truth.txt").read_text(encoding="utf-8")
 def test_candidates_are_labelled_against_the_truth():
     units = Units("Toen kwam de rneid binnen, Zij zweeg.")
     changes = [(3, "meid"), (3, "reis"), (1, "kwart"), (5, ".")]
-    candidates = [Candidate(at, at + 1, units.texts[at], text, "", 0, 1, 0) for at, text in changes]
+    candidates = [Candidate(at, at + 1, units.texts[at], text, ()) for at, text in changes]
     assert label(units, candidates, "Toen kwam de meid bin-\nnen. Zij zweeg.").tolist() == [
         RIGHT,
         NEITHER,

@@ -65,12 +65,12 @@ def test_from_scratch_learns_reports_and_repeats(collection, tmp_path):
     assert set(hybridocr.model.folder.load_model("xx", tmp_path / "model").misreads.meant["marxt"]) == {"markt"}
     assert train(*options, "--jobs", "2", "-o", tmp_path / "again").exit_code == 0
     assert files(tmp_path / "model") == files(tmp_path / "again")
-    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 4
+    assert json.loads((tmp_path / "model/moses-configs/xx/manifest.json").read_text())["format_version"] == 5
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_model_of_a_released_format_corrects_and_trains_on(collection, tmp_path, version):
-    # Releases 0.1.0, 0.2.0 and 0.3.0 trained them on this collection.
+    # Releases 0.1.0 to 0.4.0 trained them on this collection.
     released, read = ROOT / "tests" / "released" / f"model-{version}", "De baxker xocht een zax xoren op de marxt."
     assert hybridocr.correct(read, "xx", model=released) == "De bakker kocht een zak koren op de markt."
     pairs = "--ocr", collection / "ocr", "--gt", collection / "gt"

@@ -88,6 +88,12 @@ def letters_change(pairs: Pairs) -> np.ndarray:
 
 
 @feature
+def accents_change(pairs: Pairs) -> list[int]:
+    """how many letters gain an accent"""
+    return [_accents(text) - _accents(read) for read, text in pairs.distinct]
+
+
+@feature
 def spaces_change(pairs: Pairs) -> np.ndarray:
     """how many spaces are added"""
     return pairs.new.spaces - pairs.old.spaces
@@ -117,6 +123,10 @@ def kind(pairs: Pairs) -> np.ndarray:
 def _read(pairs: Pairs) -> np.ndarray:
     """a number for the word that changes"""
     return numbered(pairs.parts)[1]
+
+
+def _accents(text: str) -> int:
+    return 0 if text.isascii() else sum(character.isalpha() and not character.isascii() for character in text)
 
 
 def _are_equal(some: Iterable[str], others: Iterable[str]) -> np.ndarray:

@@ -44,6 +44,28 @@ def garbled_share(evidence: Evidence) -> float:
 
 
 @feature
+def small_share(evidence: Evidence) -> float:
+    """the document's share of small words that the standard language seldom has"""
+    return (evidence.rare_small_words.sum() + 0.2) / (len(evidence.units) + 20)
+
+
+@feature
+def odd_in_speech(evidence: Evidence) -> float:
+    """how much odder the document's quotations are than the rest of it"""
+    odd, quoted = np.maximum(evidence.oddness[0], evidence.rare_small_words), evidence.in_quotes
+    usual = (odd.sum() + 0.2) / (len(odd) + 10)
+    inside, outside = ((odd[part].sum() + 10 * usual) / (part.sum() + 10) for part in (quoted, ~quoted))
+    return inside / outside
+
+
+@feature
+def odd_recurs(evidence: Evidence) -> float:
+    """the share of the document's odd words that recur, as a spelling does and a misread seldom"""
+    is_odd = (evidence.oddness[0] > 0) | evidence.rare_small_words
+    return ((evidence.units.times[evidence.units.places[is_odd]] > 1).sum() + 0.5) / (is_odd.sum() + 3)
+
+
+@feature
 def dated_share(evidence: Evidence) -> float:
     """the document's share of words that have gone out of use"""
     words = evidence.text.words.columns

@@ -14,6 +14,7 @@ from hybridocr.text.ragged import numbered, ranges
 from hybridocr.text.units import ATTACHED
 
 _GARBLED_NATS, _RARE_TODAY, _LEAST_KEPT = 3.0, 3e-7, 0.3
+_LONGEST_SMALL, _RARE_IF_SMALL = 5, 3e-5
 
 
 class Evidence:
@@ -88,3 +89,11 @@ class Evidence:
         )
         odd = is_suspect & is_small & (words["on_the_web"] < _RARE_TODAY) & (words["length"] < 9) & ~garbled
         return odd[places] * np.maximum(self.profile.kept, _LEAST_KEPT), garbled[places]
+
+    @cached_property
+    def rare_small_words(self) -> np.ndarray:
+        """A language's small words are its commonest. A dialect has its own, and the lexicon lists many of them."""
+        words = self.text.words.columns
+        is_small = (words["shape"] == LOWER) & (words["length"] > 1) & (words["length"] <= _LONGEST_SMALL)
+        is_rare = words["on_the_web"] < np.where(words["valid"], _RARE_TODAY, _RARE_IF_SMALL)
+        return (is_small & is_rare & self.units.distinct_where(str.isalpha))[self.units.places] & ~self.oddness[1]

@@ -133,6 +133,12 @@ def nearby_rate(repairs: Repairs) -> np.ndarray:
 
 
 @feature
+def confirmed_nearby(repairs: Repairs) -> np.ndarray:
+    """the share of the odd words near it that seem to be misreads"""
+    return (repairs.nearby + 0.5) / (_nearby(repairs.posterior, 0 * repairs.first, repairs.first) + 1)
+
+
+@feature
 def beside(repairs: Repairs) -> np.ndarray:
     """how many likely repairs stand right beside it"""
     low, high = np.maximum(repairs.first - 1, 0), np.minimum(repairs.last + 1, repairs.size)

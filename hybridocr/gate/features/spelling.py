@@ -1,14 +1,18 @@
 """Features of whether a change undoes a spelling or a dialect rather than a misread."""
 
+import re
 from itertools import compress
+from operator import eq
 
 import numpy as np
 
 from hybridocr.gate.features.evidence import Evidence
 from hybridocr.gate.features.family import Family
-from hybridocr.text.tokens import VOWEL_GROUP
+from hybridocr.text.tokens import VOWEL_GROUP, without_accents
 
 _WITHOUT_VOWELS = str.maketrans("", "", "aeiouj")
+_SOUNDS = str.maketrans("", "", "aeiouyh'"), str.maketrans("pvwftjkcqzrn", "bbbbdggggslm", "aeiouyh'")
+_DOUBLED = re.compile(r"(.)(?=\1)")
 
 
 class Respellings:
@@ -53,6 +57,14 @@ def consistency(found: Respellings) -> np.ndarray:
 def shifts_vowels(found: Respellings) -> np.ndarray:
     """whether it shifts vowels, as a dialect does"""
     return found.pairs.each(_shifts_vowels)
+
+
+@feature
+def sounds_alike(found: Respellings) -> np.ndarray:
+    """whether the change is one that speakers make: in vowels alone, or among kindred consonants too"""
+    sides = [without_accents("\n".join(side).lower()) for side in (found.pairs.reads, found.pairs.texts)]
+    skeletons = ([_DOUBLED.sub("", side.translate(sounds)).split("\n") for side in sides] for sounds in _SOUNDS)
+    return np.sum([list(map(eq, *each)) for each in skeletons], axis=0)
 
 
 def _shifts_vowels(read: str, text: str) -> bool:

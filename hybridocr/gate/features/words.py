@@ -6,7 +6,8 @@ import numpy as np
 
 from hybridocr.gate.features.family import Family, log_of
 from hybridocr.gate.features.pairs import Pairs, Side
-from hybridocr.model.lexicon.word import EITHER
+from hybridocr.model.lexicon.web_names import web_names
+from hybridocr.model.lexicon.word import EITHER, TITLE
 from hybridocr.text.tokens import mark_class
 
 FAMILY = feature = Family[Pairs](attrgetter("pairs"), by_pair=True)
@@ -59,6 +60,15 @@ def typical(side: Side) -> np.ndarray:
 def web(side: Side) -> np.ndarray:
     """how common {} is today"""
     return log_of(side.rarest["on_the_web"])
+
+
+@of_both
+def web_name(side: Side) -> np.ndarray:
+    """how common {} is as a name, anywhere in the world"""
+    frequencies, named = np.zeros(len(side.texts)), np.flatnonzero(side.rarest["shape"] == TITLE)
+    if len(named):
+        frequencies[named] = web_names().frequencies([side.rarest_forms[at] for at in named.tolist()])
+    return log_of(frequencies)
 
 
 @of_both

@@ -26,3 +26,9 @@ def lookalikes() -> dict[Confusion, float]:
     groups = chain.from_iterable(shapes["groups"].values())
     alike = (pair for group in groups for pair in permutations(group.split(), 2) if min(map(len, pair)) == 1)
     return costs | dict.fromkeys(alike, ALIKE_COST)
+
+
+@cache
+def alike() -> list[Confusion]:
+    """Those between whole letters."""
+    return [confusion for confusion, cost in lookalikes().items() if cost <= ALIKE_COST]

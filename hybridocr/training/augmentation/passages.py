@@ -20,15 +20,16 @@ from hybridocr.training.synth.noise import NoiseEngine
 _LENGTHS = (10, 10, 12, 15, 25, 25, 60, 150, 300, 300, 500, 500, 900, 2000, 4000)
 _SHORTEST, _LONGEST, _MOST_SENTENCES = 20, 160, 4
 _CLEAN_SHARE, _CLEAN_IF_ODD, _NEARLY_CLEAN_SHARE = 0.2, 0.45, 0.12
-_DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.08, 2500, 0.08, 0.45
-_DIALECT_IN_SPEECH, _NO_ACCENTS_SHARE, _HABIT_SHARE, _A_SPELLING = 0.25, 0.05, 0.3, 0.02
+_DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.05, 2500, 0.08, 0.45
+_DIALECT_IN_SPEECH, _HABIT_SHARE, _A_SPELLING = 0.15, 0.3, 0.02
+_NO_ACCENTS_SHARE, _MANY_ACCENTS = 0.04, 0.006
 _TIGHT_SHARE, _FEW_WORDS = 0.2, re.compile(r"\b\w{1,9}(?: [a-z]{1,9}\b){2,3}")
 _LONGEST_ARTICLE, _POOR = 13_000, (0.03, 0.13)
 _GENRE_SHARE, _LOWER_CASE_SHARE = 0.45, 0.02
 _IN_LINES_SHARE, _REFLOWED_SHARE, _ONE_LINE_SHARE = 0.6, 0.2, 0.12
 _LONG_S_SHARE, _LONG_S_IF_EARLY = 0.03, 0.3
 _SHARP_SHARE, _SHARP_IF_GENRE = 0.15, 0.5
-_MOST_DRAWN, _ECHO_SHARE = 0.08, 0.15
+_MOST_DRAWN, _RECURRING_SHARE = 0.08, 0.15
 _SPACES = re.compile(r"\s+")
 _GLUED = re.compile(r"[a-z]{3}[A-Z]")
 _LONG_S, _SENTENCE_END = re.compile(r"s(?=[a-zé])"), re.compile(r"(?<=\w{3}[.!?])\s(?=\W?[A-Z])")
@@ -53,6 +54,14 @@ def draw_passages(text: str, words: float, choose: random.Random, most_share: fl
         last = first and _SENTENCE_START.search(stretch, first.start() + size)
         if first and last and len(_GLUED.findall(passage := stretch[first.start() : last.start() - 1])) < 2:
             yield passage
+
+
+def stretch_of(passage: str, choose: random.Random, lengths: Sequence[int]) -> str:
+    """Whole sentences, of at least one of these numbers of characters."""
+    size = choose.choice(lengths)
+    starts = [0, *(found.end() for found in _SENTENCE_END.finditer(passage))]
+    start = choose.choice([at for at in starts if at + size < len(passage)] or [0])
+    return passage[start : next((at - 1 for at in starts if at > start + size), None)]
 
 
 def _one_space(gap: re.Match[str]) -> str:
@@ -97,8 +106,13 @@ class Printer:
         has_genre_marks = choose.random() < _GENRE_SHARE / (1 + 2 * early)
         passage = with_genre_marks(passage, self.abroad, choose) if has_genre_marks else passage
         passage = passage.lower() if choose.random() < _LOWER_CASE_SHARE else passage
-        if choose.random() < _NO_ACCENTS_SHARE:  # as a typewriter or an old computer has it
-            passage = without_accents(passage)
+        if not (early or is_dialect) and choose.random() < _NO_ACCENTS_SHARE:
+            bare = without_accents(passage)
+            if sum(map(str.__ne__, passage, bare)) > 1 + _MANY_ACCENTS * len(
+                passage
+            ):  # too many to be left off in print
+                return self.misread(passage, self._set(bare, "- "), _LEAST_NOISE * choose.random(), letters_only=True)
+            passage = bare
         if choose.random() < (_CLEAN_IF_ODD if is_dialect or has_genre_marks or early else _CLEAN_SHARE):
             return Pair("", self._set(passage, ""), passage, drawn_from_text=True, sampled=True)
         most = (
@@ -124,8 +138,8 @@ class Printer:
                 choose.choice(self.engines).with_habit(page, spellings, choose),
                 min(cer, 0.01) * choose.random(),
             )
-        elif not (early or is_dialect) and len(passage) > _LONGEST and choose.random() < _ECHO_SHARE:
-            page, cer = choose.choice(self.engines).with_echo(page, choose), cer * choose.random() ** 3
+        elif not (early or is_dialect) and len(passage) > _LONGEST and choose.random() < _RECURRING_SHARE:
+            page, cer = choose.choice(self.engines).with_recurring_misread(page, choose), cer * choose.random() ** 3
         return self.misread(passage, page, cer, letters_only=letters_only)
 
     @cached_property

@@ -6,6 +6,7 @@ from hybridocr.formats.files import find_texts, plain_text
 from hybridocr.model.folder import open_model
 from hybridocr.training.built_in.examples import fold_paths
 from hybridocr.training.built_in.recipe import Recipe
+from hybridocr.training.built_in.sources import read_sources
 from hybridocr.training.draft import Draft
 from hybridocr.training.estimation.corpus import Corpus, Genre
 from hybridocr.version import VERSION
@@ -22,13 +23,7 @@ def assemble(recipe: Recipe, lang: str, root: Path) -> Draft:
     if corpus.documents:
         genre = Genre(range(len(settings["truths"])), _MOST_NGRAMS)
         draft.add_text(corpus.statistics(model.language, [genre], unseen=set()), settings["truths"])
-    draft.manifest.made.append(
-        {
-            "release": VERSION,
-            "from": "recipe.toml",
-            "texts": [name for genre in settings["genres"].values() for name in genre["texts"]],
-            "pairs": [name for each in recipe.languages.values() for name in each["pairs"]],
-        }
-    )
+    made = {"release": VERSION, "from": "recipe.toml", "recipe_sha256": recipe.digest, "sources": read_sources(recipe)}
+    draft.manifest.made.append(made)
     draft.save()
     return draft

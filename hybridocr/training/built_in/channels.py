@@ -1,4 +1,4 @@
-"""The second step: confusions and phrase tables, from the pairs of all languages together, and for each fold."""
+"""Confusions and phrase tables, from the real and synthetic pairs of all languages together, and for each fold."""
 
 import random
 import re
@@ -10,7 +10,9 @@ from pathlib import Path
 from hybridocr.model.folder import open_model
 from hybridocr.model.lexicon.index import web_frequencies
 from hybridocr.model.smt.channel import Confusions
+from hybridocr.training.built_in.passages import DIALECTS
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
+from hybridocr.training.built_in.synthetic import read_synthetic
 from hybridocr.training.draft import Draft
 from hybridocr.training.estimation.confusions import Lessons, learn, segment, weighted
 from hybridocr.training.estimation.tuning import tune_decoder
@@ -19,6 +21,8 @@ from hybridocr.training.pairs import Pair, chunks
 
 # Each set speaks for one engine and one kind of print, so a large one counts for no more than so many errors.
 _MOST_ERRORS, _FROM_ABROAD = 9000, 0.5
+# An engine that expects another language must not make its errors seem usual.
+_SYNTHETIC = {"tesseract": 0.7, "foreign": 0.2, "ocrad": 0.2, "gocr": 0.1}
 _BOOK = re.compile(r"[^-._]+")
 
 
@@ -41,17 +45,23 @@ def build_channels(recipe: Recipe, root: Path) -> None:
         for lang, settings in recipe.languages.items()
         for name in settings["pairs"]
     }
+    counted |= {
+        (lang, engine): [_count(pairs, lang) for pairs in folds]
+        for lang in recipe.languages
+        for engine, folds in _synthetic_by_engine(recipe, lang).items()
+    }
     everything: dict[tuple[str, str], float] = defaultdict(float)
     for counts in (counts for folds in counted.values() for counts in folds):
         for chunk, count in counts.items():
             everything[chunk] += count
     segments = segment(everything, Confusions())
     lessons = {key: [learn(counts, segments) for counts in folds] for key, folds in counted.items()}
+    alone: dict[str, Confusions] = defaultdict(Confusions)
     for (_, name), folds in lessons.items():
-        alone = Confusions()
-        for fold in folds:
-            alone.add(fold.confusions)
-        alone.worth_keeping().write(root / "engines" / f"{name}.tsv.gz")
+        for fold in folds if name != "foreign" else ():
+            alone[name].add(fold.confusions)
+    for name, confusions in alone.items():
+        confusions.worth_keeping().write(root / "engines" / f"{name}.tsv.gz")
 
     for lang in recipe.languages:
         words, drafts = Draft.of(open_model(recipe.paths("words", lang))), []
@@ -66,6 +76,15 @@ def build_channels(recipe: Recipe, root: Path) -> None:
             draft.save()
 
 
+def _synthetic_by_engine(recipe: Recipe, lang: str) -> dict[str, list[list[Pair]]]:
+    """Dialect is left out, or its words would be remembered."""
+    engines: dict[str, list[list[Pair]]] = defaultdict(lambda: [[] for _ in range(FOLDS)])
+    for each in read_synthetic(recipe, lang):
+        if each.genre not in DIALECTS:
+            engines[each.engine][each.fold].append(each.pair)
+    return engines
+
+
 def _count(pairs: list[Pair], lang: str) -> dict[tuple[str, str], float]:
     frequencies = web_frequencies(lang)
     counts: dict[tuple[str, str], float] = defaultdict(float)
@@ -77,8 +96,9 @@ def _count(pairs: list[Pair], lang: str) -> dict[tuple[str, str], float]:
 
 def _pooled(lessons: dict[tuple[str, str], list[Lessons]], lang: str, left_out: int | str) -> Lessons:
     total = Lessons()
-    for (own, _), folds in lessons.items():
-        weight = min(_MOST_ERRORS / sum(fold.errors for fold in folds), 1.0) * (1 if own == lang else _FROM_ABROAD)
+    for (own, name), folds in lessons.items():
+        weight = min(_MOST_ERRORS / max(sum(fold.errors for fold in folds), 1), 1.0) * _SYNTHETIC.get(name, 1)
+        weight *= 1 if own == lang else _FROM_ABROAD
         for number, fold in enumerate(folds):
             if number != left_out:
                 total.add(fold if own == lang else replace(fold, words=Confusions()), weight)

@@ -1,29 +1,28 @@
-"""The third step: the gate's rows, from real pairs and from passages, under models that have seen neither."""
+"""The gate's rows, from real pairs, synthetic ones and passages, under models that have seen none of them."""
 
-import json
 import random
-import re
 from collections.abc import Iterator
 from pathlib import Path
-
-import numpy as np
 
 from hybridocr.model.folder import ModelPaths, open_model
 from hybridocr.model.lexicon.variants import Variants
 from hybridocr.model.smt.channel import Confusions
-from hybridocr.runtime.atomic import atomic_file
+from hybridocr.training.augmentation.apparatus import apparatus_pairs
 from hybridocr.training.augmentation.passages import Printer
-from hybridocr.training.augmentation.short_passages import habit_pairs, odd_pairs, repeated_pairs
+from hybridocr.training.augmentation.short_passages import habit_pairs, name_pairs, odd_pairs, repeated_pairs
+from hybridocr.training.augmentation.slips import slip_pairs
+from hybridocr.training.augmentation.speakers import speaker_pairs
 from hybridocr.training.built_in.channels import pairs_of
-from hybridocr.training.built_in.passages import PASSAGES
+from hybridocr.training.built_in.passages import DIALECTS, passages_of, words_from_abroad
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
-from hybridocr.training.gate.rows import Rows, make_rows
+from hybridocr.training.built_in.synthetic import read_synthetic
+from hybridocr.training.gate.rows import make_rows, write_rows
 from hybridocr.training.pairs import Pair, cut
 from hybridocr.training.synth.noise import NoiseEngine
 
 _LONG_DOCUMENT, _PIECES = 6000, (4000, 8000, 20_000)
 _ONE_IN_SHORT_PIECES, _SHORT_PIECE = 3, 400
-_RARE_WORD = re.compile(r"\b[a-z]{6,14}\b|(?<=[a-z,] )[A-Z][a-z]{3,12}\b")
+_WHOLE_SHARE, _SYNTHETIC_PIECES = 0.6, (15, 40, 80, 80, 150, 300)
 
 
 def fold_paths(recipe: Recipe, lang: str, fold: int | str) -> ModelPaths:
@@ -49,44 +48,44 @@ def engines(recipe: Recipe) -> list[NoiseEngine]:
     return [NoiseEngine(Confusions.read(file)) for file in sorted((recipe.work / "channels" / "engines").iterdir())]
 
 
-def printed_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -> Iterator[Pair]:
-    passages = {
-        code: json.loads((recipe.paths("words", code).root / PASSAGES).read_bytes()) for code in recipe.languages
-    }
-    others = " ".join(text for code in passages if code != lang for texts in passages[code].values() for text in texts)
+def synthetic_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -> Iterator[Pair]:
+    """Each in pieces as short as a sentence, and many whole too."""
+    for pair in (each.pair for each in read_synthetic(recipe, lang) if each.fold == fold):
+        pieces = pair.words // choose.choice(_SYNTHETIC_PIECES) + 1
+        yield from cut(pair, pieces)
+        if pieces > 1 and choose.random() < _WHOLE_SHARE:
+            yield pair
+
+
+def sampled_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -> dict[str, Iterator[Pair]]:
+    """Passages with errors that no engine made, or with none, by kind."""
     variants: Variants = {}
     for code in *recipe.languages, lang:
         weight = 1 if code == lang else 0.3
         variants |= {each: weight * rate for each, rate in open_model(recipe.paths("words", code)).variants.items()}
-    printer = Printer(engines(recipe), variants, sorted(set(_RARE_WORD.findall(others))), choose)
-    for genre, texts in passages[lang].items():
-        yield from printer.pairs(texts[fold::FOLDS], early=genre == "early")
-    yield from printer.poor_scans(passages[lang]["current"][fold::FOLDS] + passages[lang]["books"][fold :: 2 * FOLDS])
-    prose = passages[lang]["current"][fold::FOLDS] + passages[lang]["books"][fold::FOLDS]
-    yield from odd_pairs(printer, prose)
-    yield from habit_pairs(printer, prose)
-    yield from repeated_pairs(printer, prose)
+    printer, short = Printer(engines(recipe), variants, words_from_abroad(recipe, lang), choose), recipe.sizes["short"]
+    passages = {genre: texts[fold::FOLDS] for genre, texts in passages_of(recipe, lang).items()}
+    prose, dialect = passages["current"] + passages["books"], [text for genre in DIALECTS for text in passages[genre]]
+    return {
+        "prose": printer.pairs(prose),
+        "early": printer.pairs(passages["early"], early=True),
+        "poor": printer.poor_scans(passages["current"] + passages["books"][::2]),
+        "odd": odd_pairs(printer, prose, short // 4),
+        "habits": habit_pairs(printer, prose, short // 3),
+        "repeated": repeated_pairs(printer, prose, short // 8),
+        "names": name_pairs(printer, prose, short // 8),
+        "slips": slip_pairs(printer, prose, short),
+        "apparatus": apparatus_pairs(printer, prose, dialect + passages["early"], short // 3),
+        "dialect": speaker_pairs(printer, dialect, passages["books"]),
+    }
 
 
 def build_rows(task: tuple[Recipe, str, int, Path]) -> None:
     recipe, lang, fold, file = task
-    choose = random.Random(f"{lang} {fold}")
-    pairs = [*real_pairs(recipe, lang, fold, choose), *printed_pairs(recipe, lang, fold, choose)]
-    write_rows(file, make_rows(open_model(fold_paths(recipe, lang, fold)), pairs))
-
-
-def write_rows(file: Path, rows: list[Rows]) -> None:
-    with atomic_file(file) as stream:
-        np.savez(
-            stream,
-            features=np.concatenate([part.features for part in rows]),
-            labels=np.concatenate([part.labels for part in rows]),
-            ends=np.cumsum([len(part.labels) for part in rows]),
-            weights=[part.weight for part in rows],
-        )
-
-
-def read_rows(file: Path) -> list[Rows]:
-    with np.load(file) as stored:
-        features, labels = (np.split(stored[name], stored["ends"][:-1]) for name in ("features", "labels"))
-        return list(map(Rows, features, labels, stored["weights"].tolist()))
+    choose, model = random.Random(f"{lang} {fold}"), open_model(fold_paths(recipe, lang, fold))
+    kinds = {
+        "real": real_pairs(recipe, lang, fold, choose),
+        "synthetic": synthetic_pairs(recipe, lang, fold, choose),
+        **sampled_pairs(recipe, lang, fold, choose),
+    }
+    write_rows(file, [rows for kind, pairs in kinds.items() for rows in make_rows(model, pairs, kind)])

@@ -1,5 +1,6 @@
 """What the built-in model is made from, and where the steps keep their work."""
 
+import hashlib
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,18 +13,21 @@ FOLDS = 3
 
 @dataclass(frozen=True)
 class Recipe:
-    """`languages` and `sizes` are tables of recipe.toml."""
+    """The tables of recipe.toml, and its SHA-256."""
 
     languages: dict[str, dict[str, Any]]
     sizes: dict[str, int]
+    weights: dict[str, float]
+    origins: dict[str, list[str]]
+    digest: str
     data: Path
     work: Path
 
     @classmethod
     def read(cls, file: Path, data: Path, work: Path) -> "Recipe":
         tables = tomllib.loads(file.read_text(encoding="utf-8"))
-        sizes = tables.pop("sizes")
-        return cls(tables, sizes, data, work)
+        sizes, weights, origins = map(tables.pop, ("sizes", "weights", "origins"))
+        return cls(tables, sizes, weights, origins, hashlib.sha256(file.read_bytes()).hexdigest(), data, work)
 
     def paths(self, step: str, lang: str) -> ModelPaths:
         return ModelPaths(self.work / step / lang, lang)

@@ -1,11 +1,13 @@
 """The steps that make the built-in model, in order."""
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
+from hybridocr.gate.features.table import FEATURES
+from hybridocr.gate.witnesses import WITNESSED
 from hybridocr.model.folder import PARTS, WITNESS_GATES
 from hybridocr.model.ngram.names import NAMES
 from hybridocr.runtime.atomic import atomic_folder
@@ -13,14 +15,16 @@ from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.progress import notify
 from hybridocr.training.built_in.assembly import assemble
 from hybridocr.training.built_in.channels import build_channels
-from hybridocr.training.built_in.examples import build_rows, read_rows
+from hybridocr.training.built_in.examples import build_rows
 from hybridocr.training.built_in.names import build_names
 from hybridocr.training.built_in.recipe import FOLDS, Recipe
+from hybridocr.training.built_in.sources import describe_sources
 from hybridocr.training.built_in.synthetic import build_synthetic
 from hybridocr.training.built_in.witnesses import build_witness_rows, train_witness_gates
 from hybridocr.training.built_in.words import build_words
+from hybridocr.training.gate.anchors import ANCHORS, write_anchors
 from hybridocr.training.gate.fitting import train_gates
-from hybridocr.training.gate.rows import Rows
+from hybridocr.training.gate.rows import Rows, read_rows
 from hybridocr.training.workers import in_workers
 
 
@@ -28,8 +32,10 @@ def build(root: Path, data: Path, work: Path) -> None:
     recipe = Recipe.read(root / "moses-configs" / "recipe.toml", data, work)
     for name, step, doing in ("words", build_words, "Counting words"), ("synthetic", build_synthetic, "Reading pages"):
         in_workers(_of_language, [(recipe, name, step, lang) for lang in recipe.languages], available_cores(), doing)
+    _once(work / "sources", describe_sources, recipe)
     _once(work / "channels", build_channels, recipe)
     _once(work / "names", build_names, recipe)
+    (root / "lm").mkdir(exist_ok=True)
     shutil.copyfile(work / "names" / NAMES, root / "lm" / NAMES)
     _once(recipe.gate.root, _train_gate, recipe)
     _once(work / "witness-gate", _train_witness_gate, recipe)
@@ -39,6 +45,7 @@ def build(root: Path, data: Path, work: Path) -> None:
             shutil.rmtree(root / part / lang, ignore_errors=True)
             shutil.copytree(work / "final" / lang / part / lang, root / part / lang)
         shutil.copytree(recipe.gate.config(""), root / "moses-configs" / lang, dirs_exist_ok=True)
+    shutil.copyfile(recipe.gate.root / ANCHORS, root / "moses-configs" / ANCHORS)
     for name in WITNESS_GATES:
         shutil.copyfile(work / "witness-gate" / name, root / "moses-configs" / name)
 
@@ -55,18 +62,23 @@ def _of_language(task: tuple[Recipe, str, Callable[[Recipe, str, Path], None], s
     _once(recipe.paths(name, lang).root, step, recipe, lang)
 
 
-def _rows(recipe: Recipe, name: str, make: Callable[[tuple[Recipe, str, int, Path]], None]) -> list[Rows]:
+def _rows(
+    recipe: Recipe, name: str, make: Callable[[tuple[Recipe, str, int, Path]], None], names: Sequence[str]
+) -> list[Rows]:
     tasks = [
         (recipe, lang, fold, recipe.work / name / f"{lang}-{fold}.npz")
         for fold, lang in product(range(FOLDS), recipe.languages)
     ]
     in_workers(make, [task for task in tasks if not task[-1].exists()], available_cores(), "Correcting each fold")
-    return [rows for file in sorted(task[-1] for task in tasks) for rows in read_rows(file)]
+    return [rows for file in sorted(task[-1] for task in tasks) for rows in read_rows(file, names)]
 
 
 def _train_gate(recipe: Recipe, root: Path) -> None:
-    train_gates(_rows(recipe, "rows", build_rows), replace(recipe.gate, root=root), None, 1, real=True)
+    rows = _rows(recipe, "rows", build_rows, FEATURES)
+    rows = [replace(part, weight=part.weight * recipe.weights[part.kind]) for part in rows]
+    train_gates(rows, replace(recipe.gate, root=root), None, 1, real=True)
+    write_anchors(root, rows)
 
 
 def _train_witness_gate(recipe: Recipe, root: Path) -> None:
-    train_witness_gates(_rows(recipe, "witness-rows", build_witness_rows), root)
+    train_witness_gates(_rows(recipe, "witness-rows", build_witness_rows, WITNESSED), root)

@@ -1,4 +1,4 @@
-"""The second step: passages that the model has not read are printed, worn, and read by real engines."""
+"""Passages that the model has not read are printed, worn, and read by real engines."""
 
 import json
 import random

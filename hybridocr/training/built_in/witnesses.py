@@ -1,8 +1,9 @@
-"""The fifth step: the gate for second readings, from real ones and made-up ones."""
+"""The gate for second readings, from real ones and made-up ones."""
 
 import random
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,12 +22,12 @@ from hybridocr.text.document import Document
 from hybridocr.text.second_reading import SecondReading
 from hybridocr.training.augmentation.rewriters import made_up_reading, with_fewer_marks
 from hybridocr.training.built_in.channels import pairs_of
-from hybridocr.training.built_in.examples import engines, fold_paths, printed_pairs, real_pairs, write_rows
+from hybridocr.training.built_in.examples import engines, fold_paths, real_pairs, sampled_pairs, synthetic_pairs
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.draft import Draft
-from hybridocr.training.gate.fitting import Growth, fit, row_weights
-from hybridocr.training.gate.labels import HARMFUL, RIGHT, label
-from hybridocr.training.gate.rows import Rows
+from hybridocr.training.gate.fitting import Growth, fit_both, row_weights
+from hybridocr.training.gate.labels import label
+from hybridocr.training.gate.rows import Rows, write_rows
 from hybridocr.training.pairs import Pair, cut
 
 _REAL_WORDS, _PRINTED_WORDS, _TIDIED_WORDS, _COMMON_WORDS = 45_000, 22_000, 16_000, 6000
@@ -48,14 +49,14 @@ def build_witness_rows(task: tuple[Recipe, str, int, Path]) -> None:
             features = witnessed(reading.request, candidates, *log_odds(model, features))[0]
             labels = label(ruled.units, candidates.rows(), close_kept_hyphens(pair.truth, model.lexicon))
             rows.append(Rows(features, labels, weight))
-    write_rows(file, rows)
+    write_rows(file, rows, WITNESSED)
 
 
 def train_witness_gates(rows: list[Rows], folder: Path) -> None:
     features, labels = np.concatenate([part.features for part in rows]), np.concatenate([part.labels for part in rows])
     weights = np.concatenate(list(map(row_weights, rows))) * (features[:, WITNESSED.index("sources")] > 0)
-    for name, wanted in zip(WITNESS_GATES, (RIGHT, HARMFUL), strict=True):
-        write_packed(folder / name, fit(features, WITNESSED, labels, wanted, weights, _GROWTH, 1))
+    for name, trees in zip(WITNESS_GATES, fit_both(features, WITNESSED, labels, weights, _GROWTH, 1), strict=True):
+        write_packed(folder / name, trees)
 
 
 def _real(recipe: Recipe, lang: str, fold: int, choose: random.Random) -> Iterator[Example]:
@@ -70,7 +71,8 @@ def _real(recipe: Recipe, lang: str, fold: int, choose: random.Random) -> Iterat
 
 
 def _made_up(recipe: Recipe, lang: str, fold: int, choose: random.Random) -> Iterator[Example]:
-    real, printed = list(real_pairs(recipe, lang, fold, choose)), list(printed_pairs(recipe, lang, fold, choose))
+    real, printed = list(real_pairs(recipe, lang, fold, choose)), list(synthetic_pairs(recipe, lang, fold, choose))
+    printed += chain.from_iterable(sampled_pairs(recipe, lang, fold, choose).values())
     counts = Counter(word for pair in real + printed for word in pair.truth.lower().split() if word.isalpha())
     common, noise = [word for word, _ in counts.most_common(_COMMON_WORDS)], engines(recipe)
     for pairs, words, is_tidied in (

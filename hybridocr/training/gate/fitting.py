@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from hybridocr.gate.features.repairs import RATES
 from hybridocr.gate.features.table import ALL_FEATURES, FEATURES, with_repairs
 from hybridocr.model.folder import FIRST_TREES, GATES, Model, ModelPaths, with_current_gate
 from hybridocr.model.trees import parse_trees
+from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.packed import read_packed, write_packed
 from hybridocr.training.gate.labels import HARMFUL, RIGHT, UNKNOWN
 from hybridocr.training.gate.rows import Rows
@@ -22,7 +24,7 @@ _ROWS_TO_TAKE_OVER = 10_000
 _ROUNDS_IF_SYNTHETIC = 20  # more would undo what real pairs taught
 _ROWS_A_WORD, _MOST_HARM = 3, 300
 _HOPELESS, _SAMPLE = -5.0, 0.3
-_COSTS = 3.0, 1.6, 1.2  # of a lost mark, a changed name or boundary, and a lost scrap
+_COSTS = 4.0, 3.0, 1.6, 1.2  # of a wrong figure, a lost mark, a changed name or boundary, and a lost scrap
 _REPAIR_RATES, _COSTS_AT_THOSE = (0.005, 0.06, 0.12), (2.8, 1.2, 0.65)
 _SHORT_TEXT, _USUAL_RATE = 50, 0.11
 _LEAVES = re.compile(r"(?<=^leaf_value=).*", re.MULTILINE)
@@ -39,12 +41,14 @@ _FAVOURS = dict.fromkeys(
         "new_trusted", "garbled_share", "times_meant", "share_meant", "agreeing", "elsewhere",
         "spelled_gain", "name_gain", "fit_gain", "fit_total", "fit_margin", "others_nearby",
         *RATES, "scouted", "nearby_rate", "confusion_seen", "confusion_confirmed", "confusion_unquoted",
+        "confirmed_nearby", "new_web_name", "alphabetical_gain",
         "right_alone", "backers", "backer_finds", "backer_plausible", "backer_kind_plausible",
     ), 1,
 ) | dict.fromkeys(
     ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed"), -1,
 ) | dict.fromkeys(
     ("foreignness", "foreignness_around", "surprise", "partnered", "hidden_share", "least_as_spelling", "completions",
+     "old_web_name", "word_and_call", "numbered_alike", "alphabetical",
      "harm_alone", "keepers", "backer_rewrites", "backer_spoils", "backer_nearby_rewrites"), -1,
 )  # fmt: skip
 
@@ -57,7 +61,7 @@ class Growth(NamedTuple):
 
 def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, seed: int, *, real: bool) -> bool:
     """Adds trees to those of the starting model. Says whether there were `real` pairs enough to take over from it."""
-    labels = np.concatenate([part.labels for part in rows])
+    labels = np.concatenate([np.zeros(0, np.int8), *(part.labels for part in rows)])
     known = int(np.count_nonzero(labels != UNKNOWN))
     enough = known >= _FEWEST_ROWS and 0 < np.count_nonzero(labels == RIGHT) < known
     if not (enough or start):
@@ -81,9 +85,8 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
         )
         # Smaller steps leave less to chance.
         growth = Growth(rounds, 63 if known > 200_000 else 48 if known > 20_000 else 12, 0.07 if rounds < 500 else 0.05)
-        for name, wanted in zip(GATES, (RIGHT, HARMFUL), strict=True):
-            earlier = _halved(texts[name]) if takes_over else texts.get(name)
-            texts[name] = fit(features, ALL_FEATURES, labels, wanted, weights, growth, seed, earlier)
+        earlier = [_halved(texts[name]) if takes_over else texts.get(name) for name in GATES]
+        texts |= zip(GATES, fit_both(features, ALL_FEATURES, labels, weights, growth, seed, earlier), strict=True)
     for name, text in texts.items():
         write_packed(paths.config(name), text)
     return takes_over
@@ -95,6 +98,24 @@ def row_weights(rows: Rows) -> np.ndarray:
     weights = rows.weight * (rows.labels != UNKNOWN) / np.sqrt(np.maximum(np.bincount(reads)[reads] / _ROWS_A_WORD, 1))
     is_harmful = rows.labels == HARMFUL
     return weights * np.where(is_harmful, min(_MOST_HARM / (weights[is_harmful].sum() + 1), 1), 1)
+
+
+def fit_both(
+    features: np.ndarray,
+    names: Sequence[str],
+    labels: np.ndarray,
+    weights: np.ndarray,
+    growth: Growth,
+    seed: int,
+    earlier: Sequence[str | None] = (None, None),
+) -> list[str]:
+    """The trees for being right and those for doing harm, side by side."""
+
+    def one(wanted: int, start: str | None) -> str:
+        return fit(features, names, labels, wanted, weights, growth, seed, start)
+
+    with ThreadPoolExecutor(min(available_cores(), 2)) as pool:
+        return list(pool.map(one, (RIGHT, HARMFUL), earlier))
 
 
 def fit(
@@ -146,13 +167,14 @@ def fit(
 
 
 def _cost_of_harm(column: dict[str, np.ndarray]) -> np.ndarray:
-    """The loss. A deletion leaves no trace, nor can a reader tell that a name or a word's bounds were changed.
+    """The loss. A deletion leaves no trace, nor can a reader tell that a figure, a name or a word's bounds changed.
 
     In good text each new error is felt, and among many it is not.
     """
     is_deletion = column["marks_lost"] > column["marks_added"] + column["letters_change"].clip(0)
     is_unseen = np.isin(column["kind"], (NAME, SPLIT, COMPOUND, JOIN))
-    cost = np.select([is_deletion, is_unseen, column["new_length"] == 0], _COSTS, 1.0)
+    is_figure = column["figures_lost"] + column["figures_added"] > 0
+    cost = np.select([is_figure, is_deletion, is_unseen, column["new_length"] == 0], _COSTS, 1.0)
     told = column["size"] / (column["size"] + _SHORT_TEXT)  # a sentence alone is not known to be good
     return cost * np.interp(told * column["repair_rate"] + (1 - told) * _USUAL_RATE, _REPAIR_RATES, _COSTS_AT_THOSE)
 

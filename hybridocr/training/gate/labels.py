@@ -18,7 +18,7 @@ from hybridocr.training.pairs import project, without_habits
 
 UNKNOWN, NEITHER, RIGHT, HARMFUL = range(-1, 3)
 _AROUND = 2
-_SPACE = re.compile(r"\s+")
+_SPACE, _NUMBER_OR_MARK = re.compile(r"\s+"), re.compile(r"\d+|[^\w\s'-]")
 
 
 def label(units: Units, candidates: Sequence[Candidate], truth: str) -> np.ndarray:
@@ -58,6 +58,8 @@ def _compare(old: str, new: str, truth: str) -> int:
     wrong_before, wrong_after = (missed(differences(printed, WORD_OR_MARK.findall(t.lower()))) for t in (old, new))
     if Counter(printed[at] for at in wrong_after if printed[at] != "-") - Counter(printed[at] for at in wrong_before):
         return HARMFUL
+    if _guesses(old, new, truth):
+        return HARMFUL
     old_words, new_words, true_words = (WORD.findall(text.lower()) for text in (old, new, truth))
     if old_words == new_words:
         return RIGHT if change < 0 else HARMFUL if change > 0 else NEITHER
@@ -65,3 +67,8 @@ def _compare(old: str, new: str, truth: str) -> int:
     if word_change > 0:
         return HARMFUL
     return RIGHT if word_change < 0 and change <= 0 and set(new_words) <= {*true_words, *old_words} else NEITHER
+
+
+def _guesses(old: str, new: str, truth: str) -> bool:
+    """Whether it puts in a number or a mark that was not printed. Garbage warns a reader, and those do not."""
+    return not {*_NUMBER_OR_MARK.findall(old), *_NUMBER_OR_MARK.findall(truth)}.issuperset(_NUMBER_OR_MARK.findall(new))

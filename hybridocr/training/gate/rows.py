@@ -1,7 +1,8 @@
 """What the gate learns from: each document's candidates, with their features and what the truth says of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hybridocr.model.folder import Model
 from hybridocr.options import Options
 from hybridocr.rules.hyphens import close_kept_hyphens
 from hybridocr.rules.protection import Protection
+from hybridocr.runtime.atomic import atomic_file
 from hybridocr.text.document import Document
 from hybridocr.training.gate.labels import label
 from hybridocr.training.pairs import Pair
@@ -30,9 +32,10 @@ class Rows:
     features: np.ndarray
     labels: np.ndarray
     weight: float
+    kind: str = ""  # of text, by which a recipe weighs it
 
 
-def make_rows(model: Model, pairs: Iterable[Pair]) -> list[Rows]:
+def make_rows(model: Model, pairs: Iterable[Pair], kind: str = "") -> list[Rows]:
     cascades = {options: Cascade(model, options, Protection(options)) for options in (Options(), *_REDUCED)}
     rows = []
     for number, pair in enumerate(pairs):
@@ -43,5 +46,32 @@ def make_rows(model: Model, pairs: Iterable[Pair]) -> list[Rows]:
             candidates, features = feature_table(reading)
             if place == _REDUCED_EVERY // 2:  # as from a model that has no cloze network
                 features[:, _FITTED] = 0
-            rows.append(Rows(features, label(ruled.units, candidates.rows(), truth), _SAMPLED_WEIGHT**pair.sampled))
+            if len(features):
+                labels = label(ruled.units, candidates.rows(), truth)
+                rows.append(Rows(features, labels, _SAMPLED_WEIGHT**pair.sampled, kind))
     return rows
+
+
+def write_rows(file: Path, rows: Sequence[Rows], names: Sequence[str] = FEATURES, *, small: bool = False) -> None:
+    """A `small` file keeps three digits of each number, so its documents may have no more than 2,000 units."""
+    features = np.concatenate([np.zeros((0, len(names)), np.float32), *(part.features for part in rows)])
+    with atomic_file(file) as stream:
+        (np.savez_compressed if small else np.savez)(
+            stream,
+            names=names,
+            features=np.asfortranarray(features.clip(-6e4, 6e4), np.float16) if small else features,
+            labels=np.concatenate([np.zeros(0, np.int8), *(part.labels for part in rows)]),
+            ends=np.cumsum([len(part.labels) for part in rows], dtype=int),
+            weights=[part.weight for part in rows],
+            kinds=[part.kind for part in rows],
+        )
+
+
+def read_rows(file: Path, names: Sequence[str] = FEATURES) -> list[Rows]:
+    """A feature that the file lacks is zero."""
+    with np.load(file) as stored:
+        had, features = stored["names"].tolist(), stored["features"].astype(np.float32, copy=False)
+        if had != list(names):
+            features = np.pad(features, ((0, 0), (0, 1)))[:, [had.index(n) if n in had else -1 for n in names]]
+        parts = (np.split(column, stored["ends"][:-1]) for column in (features, stored["labels"]))
+        return list(map(Rows, *parts, stored["weights"].tolist(), stored["kinds"].tolist()))

@@ -46,7 +46,9 @@ def phone(page: np.ndarray, severity: float, habits: np.ndarray, chance: np.rand
     shake, noise, shade = habits
     height, width = page.shape
     corners = np.array([[0, 0], [width, 0], [width, height], [0, height]], np.float32)
-    moved = corners + chance.uniform(-1, 1, (4, 2)).astype(np.float32) * 0.012 * np.float32([width, min(height, width)])
+    moved = corners + chance.uniform(-1, 1, (4, 2)).astype(np.float32) * 0.012 * np.array(
+        [width, min(height, width)], np.float32
+    )
     slant = cv2.getPerspectiveTransform(corners, moved)
     page = cv2.warpPerspective(page, slant, (width, height), borderMode=cv2.BORDER_REPLICATE)
     trail, angle = np.zeros((15, 15), np.float32), chance.uniform(0, np.pi)

@@ -21,7 +21,7 @@ _SCRAP_LETTERS = "iltreansI"
 _LINE_END_HYPHEN, _LONG_WORD = re.compile(r"-(?=\n)"), re.compile(r"[^\W\d_]{5,}")
 _UNSEEN_RATE, _SPACING_RATE = 0.002, 0.004
 _STRETCH, _EVENNESS = 60, (0.3, 0.5, 0.9, 1.5)
-_HEIGHTS = ("aaceeiimnnoorrssuvwxz", "bdfhkllttii", "gjpqy", "ABCDEEFGHIIJKLLMNNOPRRSSTTUVWXY")
+HEIGHTS = ("aaceeiimnnoorrssuvwxz", "bdfhkllttii", "gjpqy", "ABCDEEFGHIIJKLLMNNOPRRSSTTUVWXY")
 _FAINT, _STROKES = (" ", " ", "", "", ".", "'", ",", "-", "i", "t ", " i", ">", "<"), "iiillrrtecsnoa"
 _VOWELS, _WORN_VOWEL_SHARE = frozenset("aeiou"), 0.35  # worn type closes one vowel into another
 
@@ -56,7 +56,7 @@ class NoiseEngine:
         share = min(choose.uniform(0.05, 0.55), choose.uniform(0.001, 0.01) * len(text) / (text.count(printed) + 1))
         return re.sub(re.escape(printed), lambda _: read if choose.random() < share else printed, text)
 
-    def with_echo(self, text: str, choose: random.Random) -> str:
+    def with_recurring_misread(self, text: str, choose: random.Random) -> str:
         """One word that recurs is misread in the same way, each time or nearly."""
         counts = Counter(_LONG_WORD.findall(text))
         word = choose.choice([word for word, count in counts.items() if count > 1] or [""])
@@ -166,7 +166,7 @@ class _Habits:
         halves = [read for read, is_whole in alike if not is_whole]
         errors += ((read, self._broken / 5) for read in (choose.choices(halves, k=5) if halves else ()))
         if printed.isalpha():
-            for height in _HEIGHTS:
+            for height in HEIGHTS:
                 errors += ((read, self._blots / 6) for read in choose.choices(height, k=6) if printed in height)
             errors += ((read, self._faint / 4) for read in choose.choices(_FAINT, k=4))
             errors += ((printed + stroke, self._strokes / 4) for stroke in choose.choices(_STROKES, k=4))
