@@ -10,6 +10,7 @@ from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.options import Options
 from hybridocr.rules.hyphens import find_hyphens, with_hyphen, with_real_hyphens
 from hybridocr.rules.pages import find_furniture
+from hybridocr.rules.seams import parted_at_seams
 from hybridocr.rules.well_formed import find_hidden, find_kept_marks
 from hybridocr.text.document import Document, Edit, Span
 from hybridocr.text.gaps import rewrite_gaps
@@ -24,7 +25,7 @@ _LINE_END_HYPHEN = re.compile(rf"[{HYPHENS}](?=[ \t]*(?:[\r\n]|\Z))")
 class Layout:
     def __init__(self, document: Document, lexicon: Lexicon, options: Options) -> None:
         text, is_free = document.text, not document.fixed_layout
-        self.is_fixed = document.fixed_layout
+        self.is_fixed, self._seams = document.fixed_layout, document.seams
         protected = sorted(document.protected)
         self._protected = _Spans(protected)
         masked = mask(text, find_furniture(text)) if options.runs("pages") else text
@@ -61,6 +62,8 @@ class Layout:
         found = working.closing_breaks(ordered, self._gaps) if self._closes_breaks else map(working.in_place, ordered)
         if self.is_fixed:
             found = (edit for edit in found if _BREAK.findall(edit.before) == _BREAK.findall(edit.after))
+        if self._seams:
+            found = parted_at_seams(found, ordered, working, self._seams)
         placed = apart(edit for edit in found if edit.before != edit.after and not self._protected.touch(edit))
         taken = _Spans([(edit.start, edit.end) for edit in placed])
         # White space inside a break that stays is part of that break.

@@ -18,6 +18,7 @@ class Document:
     text: str
     protected: tuple[Span, ...] = ()
     fixed_layout: bool = False
+    seams: tuple[int, ...] = ()  # where another file begins. No text moves across one.
 
 
 @dataclass(frozen=True, slots=True)

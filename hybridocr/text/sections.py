@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hybridocr.text.document import Document
 
@@ -24,5 +25,6 @@ def split_sections(document: Document, *, short: bool = False) -> Iterator[tuple
         protected = tuple(
             (max(a, start) - start, min(b, end) - start) for a, b in document.protected if a < end and b > start
         )
-        yield start, Document(text[start:end], protected, document.fixed_layout)
+        seams = tuple(seam - start for seam in document.seams if start < seam < end)
+        yield start, replace(document, text=text[start:end], protected=protected, seams=seams)
         start = end
