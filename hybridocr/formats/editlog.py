@@ -10,6 +10,8 @@ line        the line of `start` in the document's text, from 1; only for the rea
 start, end  code points in the document's text, which has its line ends as saved and no byte-order mark
 digest      the first 16 hexadecimal digits of the SHA-256 of that text in UTF-8
 version     of this format
+review      accepted, rejected or typed, if a reviewer decided this place; a rejected edit changes nothing
+proposed    our own reading, where the reviewer took another
 
 A reader needs version, file, digest, start, end, before and after, and ignores keys that it does not know.
 """
@@ -19,7 +21,7 @@ import json
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +38,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("alternatives", "sources"), (list,)),
 }
 _DEFAULTS: dict[str, Any] = {"document": 0, "stage": "manual", "confidence": 1.0, "alternatives": [], "sources": []}
+# The first reports marked a review under the key "decision".
+_OLDER_REVIEWS = {"accepted": "accepted", "rejected": "rejected", "retyped": "typed"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +48,9 @@ class Entry:
     document: int
     digest: str
     edit: Edit
+    review: str | None = None
+    proposed: str | None = None
+    is_excerpt: bool = False  # from a log that has only some of its file's edits
 
 
 def text_digest(text: str) -> str:
@@ -126,7 +133,14 @@ def _parse_entry(line: str, place: str) -> Entry:
         tuple(fields["alternatives"]),
         tuple(fields["sources"]),
     )
-    return Entry(fields["file"], fields["document"], fields["digest"], edit)
+    review, proposed = fields.get("review", _OLDER_REVIEWS.get(str(fields.get("decision")))), fields.get("proposed")
+    if review not in (None, *_OLDER_REVIEWS.values()):
+        raise refuse('"review" must be "accepted", "rejected" or "typed"')
+    if review == "rejected" and edit.after != edit.before:  # marked by hand
+        edit, proposed = replace(edit, after=edit.before), edit.after
+    proposed = proposed if isinstance(proposed, str) else None
+    is_excerpt = fields.get("excerpt") is True
+    return Entry(fields["file"], fields["document"], fields["digest"], edit, review, proposed, is_excerpt)
 
 
 def edits_for(entries: Iterable[Entry], documents: Sequence[Document], name: str) -> list[list[Edit]]:

@@ -33,14 +33,20 @@ class Tally:
 
 
 def read_logs(paths: Iterable[Path]) -> dict[str, list[Entry]]:
-    """The entries by file. Of several logs that name a file, the last one counts."""
+    """The entries by file. Of several logs that name a file, the last one counts, or an excerpt where it has edits."""
     by_file: dict[str, list[Entry]] = {}
     for path in paths:
         latest: dict[str, list[Entry]] = {}
         for entry in read_log(path):
             latest.setdefault(log_name(entry.file), []).append(entry)
-        by_file |= latest
+        for name, entries in latest.items():
+            earlier = by_file.get(name, []) if all(entry.is_excerpt for entry in entries) else []
+            by_file[name] = [*(old for old in earlier if not any(_overlap(old, new) for new in entries)), *entries]
     return by_file
+
+
+def _overlap(one: Entry, other: Entry) -> bool:
+    return one.document == other.document and one.edit.start < other.edit.end and other.edit.start < one.edit.end
 
 
 def log_name(name: str) -> str:

@@ -1,9 +1,10 @@
 """What goes into the cascade and what comes out. Offsets count code points in the original text."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 Span = tuple[int, int]
+REVIEW = "review"  # among an edit's sources, if a reviewer's decision led to it
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,10 @@ class Edit:
     confidence: float = 1.0
     alternatives: tuple[str, ...] = ()
     sources: tuple[str, ...] = field(default=(), compare=False)  # all that proposed it
+
+
+def shifted(edits: Iterable[Edit], offset: int) -> tuple[Edit, ...]:
+    return tuple(replace(e, start=e.start + offset, end=e.end + offset) for e in edits) if offset else tuple(edits)
 
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
