@@ -30,6 +30,7 @@ from hybridocr.text.second_reading import SecondReading
 
 if TYPE_CHECKING:
     from hybridocr.gate.reviser import Reviser
+    from hybridocr.opinions.reviews import Reviews
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Cascade:
     options: Options
     protection: Protection
     reviser: "Reviser | None" = None
+    reviews: "Reviews | None" = None
 
     def correct(self, document: Document, others: Sequence[SecondReading] = ()) -> tuple[list[Edit], list[Edit]]:
         """The edits, and the suspicious words that stay."""
@@ -48,19 +50,21 @@ class Cascade:
         ruled = apply_rules(document, self.model, self.options, self.protection)
         for notice in ruled.notices:
             notify(notice)
-        text = prepare(ruled.words, ruled.scorer, ruled.foreignness, self.model, self.options)
+        ruled, model = (self.reviews.ruled(ruled), self.reviews.model) if self.reviews else (ruled, self.model)
+        text = prepare(ruled.words, ruled.scorer, ruled.foreignness, model, self.options)
         aligned = tuple(other.aligned(ruled.units) for other in others)
         request = Request(text, triage(text, across_lines=not document.fixed_layout), aligned, text.scorer)
         reading = reading_of(request, proposals(request))
         if self.options.runs("profile"):
-            reading = _read_again(reading, profile := _profile_of(reading))
+            reading = _read_again(reading, profile := _profile_of(reading, self.reviews))
             if profile.noise > PROFILE.noise_for_a_third_reading:
-                reading = _read_again(reading, _profile_of(reading))
+                reading = _read_again(reading, _profile_of(reading, self.reviews))
         return ruled, reading
 
     def verdicts(self, reading: Reading) -> list[Verdict]:
         """The gate's, after any neural models and the list of names have had their say."""
-        return self.reviser.revise(reading, judge(reading)) if self.reviser else judge(reading)
+        verdicts = self.reviser.revise(reading, judge(reading)) if self.reviser else judge(reading)
+        return self.reviews.verdicts(verdicts) if self.reviews else verdicts
 
     def settle(self, ruled: Ruled, verdicts: list[Verdict]) -> tuple[list[Edit], list[Edit]]:
         """The decision, as edits of the original."""
@@ -68,11 +72,13 @@ class Cascade:
         edits += ruled.edits
         if self.options.modernize:
             edits = modernize_edits(ruled.units, edits, self.model.lexicon)
-        return ruled.layout.to_original(edits, doubts)
+        edits, doubts = ruled.layout.to_original(edits, doubts)
+        return self.reviews.edits(edits) if self.reviews else edits, doubts
 
 
-def _profile_of(reading: Reading) -> Profile:
-    return take_profile(reading.request.text, reading.request.scorer, reading.candidates, reading.lattice)
+def _profile_of(reading: Reading, reviews: "Reviews | None" = None) -> Profile:
+    profile = take_profile(reading.request.text, reading.request.scorer, reading.candidates, reading.lattice)
+    return reviews.profile(profile, reading.request.text.units) if reviews else profile
 
 
 def _read_again(earlier: Reading, profile: Profile) -> Reading:
