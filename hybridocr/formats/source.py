@@ -2,10 +2,10 @@
 
 import codecs
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from hybridocr.formats.output import write_file
 from hybridocr.text.document import Document, Edit, apply_edits
@@ -15,6 +15,15 @@ if TYPE_CHECKING:
     from hybridocr.formats.packages.mets_file import MetsFile
 
 EditsPerDocument = Sequence[Sequence[Edit]]
+
+
+class Part(NamedTuple):
+    """The lines behind a document, from an offset in its text on."""
+
+    document: int
+    offset: int
+    layout: "Layout"
+    mets: "MetsFile | None"
 
 
 class Source(ABC):
@@ -43,6 +52,9 @@ class Source(ABC):
 
     def mets(self) -> "MetsFile | None":
         return None
+
+    def parts(self) -> Iterator[Part]:
+        return (Part(at, 0, layout, self.mets()) for at, layout in enumerate(self.layouts()[: len(self.documents)]))
 
     @property
     def main_documents(self) -> list[Document]:
