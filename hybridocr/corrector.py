@@ -15,7 +15,7 @@ from hybridocr.options import Options
 from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.notices import notify_once
 from hybridocr.runtime.progress import notify
-from hybridocr.text.document import Document, Edit, Span, apply_edits
+from hybridocr.text.document import Document, Edit, Span, apply_edits, shifted
 from hybridocr.text.result import Result
 from hybridocr.text.sections import split_sections
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from hybridocr.explain import Explanation
     from hybridocr.gate.chat_baseline import ChatBaseline
     from hybridocr.model.folder import Model
+    from hybridocr.opinions.reviews import Reviews
     from hybridocr.propose.symspell import SymSpellBaseline
     from hybridocr.text.given_reading import GivenReading
     from hybridocr.text.second_reading import SecondReading
@@ -41,6 +42,7 @@ class Corrector:
 
     def __init__(self, lang: str | None = None, model: str | Path | None = None, **options: Any) -> None:
         # Imported here, so that `import hybridocr` and `--help` do not wait for Numba.
+        from hybridocr.formats.reviews import log_files, read_decisions
         from hybridocr.model.folder import model_languages
         from hybridocr.model.lexicon.codes import language_code
         from hybridocr.model.neural.networks import Networks
@@ -51,12 +53,17 @@ class Corrector:
         self._options = Options(**options)
         self._protection = Protection(self._options)
         self._options = self._options.with_absolute_paths()
+        self._logs = log_files(self._options.reviewed)
+        self._decisions = read_decisions(self._logs)
+        if self._logs and not self._decisions:
+            notify_once(f"{self._options.reviewed[0]}: nothing is decided here. Download the log from a report.")
         self._languages = sorted(model_languages(self._folder), key=lambda code: code != _DEFAULT_LANGUAGE)
         self._folder = self._folder and self._folder.absolute()
         lang = lang and language_code(lang, self._languages)
         self._lang = lang or (self._languages[0] if self._folder and len(self._languages) == 1 else None)
         self._networks = Networks(self._options)
         self._cascades: dict[str, Engine] = {}
+        self._reviews: dict[str, Reviews] = {}
         self._residents = Residents()
         self._chat = None
         if self._options.llm and self._options.llm_model:
@@ -129,8 +136,13 @@ class Corrector:
             unrelated = [reading for reading in readings if reading.is_unrelated(document.text)]
             if any(reading.matched for reading in unrelated):
                 edits, doubts = self._run(engine, document, [r for r in readings if r not in unrelated], may_ask)
-        result = Result(apply_edits(document.text, edits), tuple(edits), lang, tuple(doubts))
-        return result, [reading.name for reading in unrelated]
+        result = self._as_decided(document, Result("", tuple(edits), lang, tuple(doubts)))
+        return replace(result, text=apply_edits(document.text, result.edits)), [reading.name for reading in unrelated]
+
+    def _as_decided(self, document: Document, result: Result) -> Result:
+        if not (reviews := self._reviews.get(result.lang)):
+            return result
+        return reviews.at_their_places(replace(document, protected=tuple(self._protection.spans(document))), result)
 
     def _explain(
         self, document: Document, spans: Sequence[Span], readings: Sequence["GivenReading"]
@@ -182,7 +194,7 @@ class Corrector:
         with _without_cycle_collection():
             for offset, section in split_sections(document, short=self._options.saves_memory):
                 for kept, found in zip((edits, doubts), self._section(engine, section, readings, may_ask), strict=True):
-                    kept += (replace(e, start=e.start + offset, end=e.end + offset) for e in found) if offset else found
+                    kept += shifted(found, offset)
         return edits, doubts
 
     def _section(
@@ -231,6 +243,7 @@ class Corrector:
 
     def _assemble(self, model: "Model") -> "Engine":
         from hybridocr.cascade import Cascade
+        from hybridocr.rules.protection import Protection
 
         if self._options.preset == "symspell":
             from hybridocr.propose.symspell import SymSpellBaseline
@@ -244,25 +257,38 @@ class Corrector:
             notify(
                 f"There is no model for {model.lang!r}: only rules and a cautious word list run. See `hybridocr train`."
             )
-        reviser = None
+        reviser, protection = None, self._protection
+        if reviews := self._reviews_for(model):
+            self._reviews[model.lang] = reviews
+            valid = *self._options.known_words, *sorted(reviews.decisions.valid)
+            protection = Protection(replace(self._options, known_words=valid))
         if self._options.revises:
             from hybridocr.gate.reviser import Reviser
 
-            reviser = Reviser(model, self._options, self._protection, self._networks)
-        return Cascade(model, self._options, self._protection, reviser)
+            reviser = Reviser(model, self._options, protection, self._networks)
+        return Cascade(model, self._options, protection, reviser, reviews)
+
+    def _reviews_for(self, model: "Model") -> "Reviews | None":
+        """The decisions that the model was trained on, and the user's."""
+        from hybridocr.formats.reviews import STORED_REVIEWS, read_decisions
+        from hybridocr.opinions.reviews import Reviews
+
+        stored = model.paths.config(STORED_REVIEWS)
+        decisions = read_decisions([stored, *self._logs]) if stored.exists() else self._decisions
+        return Reviews(decisions, model, self._protection) if decisions else None
 
     def _prepare(self) -> None:
         """Build the one-time indexes and compile the kernels, so that workers need not each do it."""
         self._correct(Document("Tlie qnick w0rd, a sarnple."), may_ask=False)
 
     def _fingerprint(self) -> str:
-        """Changes when the model or one of the user's lists does."""
+        """Changes when the model, or one of the user's lists or logs, does."""
         from hybridocr.model.folder import load_model
         from hybridocr.runtime.cache import digest
 
         languages = [lang for lang in self._languages if self._lang in (None, lang)]
         models = [load_model(lang, self._folder).fingerprint for lang in languages]
-        return digest([*self._options.lexicon, *self._options.names], *models, *self._networks.stamps)
+        return digest([*self._options.lexicon, *self._options.names, *self._logs], *models, *self._networks.stamps)
 
 
 class _Turns:
@@ -303,6 +329,32 @@ def _without_cycle_collection() -> Iterator[None]:
             gc.enable()
 
 
-def correct(text: str, lang: str | None = _DEFAULT_LANGUAGE, **options: Any) -> str:
-    """The corrected text. For the edits, or for many texts, use a `Corrector`."""
+class _Presumed(str):
+    """A language that the caller did not name."""
+
+
+_PRESUMED_LANGUAGE = _Presumed(_DEFAULT_LANGUAGE)
+
+
+def _plain_language(text: str, model: str | Path | None) -> str | None:
+    """Dutch, unless the text is plainly in another language that there is a model for."""
+    from hybridocr.model.folder import model_languages
+    from hybridocr.model.lexicon.detect import detect_language
+
+    languages = model_languages(Path(model) if model else None)
+    if _DEFAULT_LANGUAGE not in languages:
+        return None
+    if detect_language(text, [_DEFAULT_LANGUAGE]) == _DEFAULT_LANGUAGE:
+        return _DEFAULT_LANGUAGE
+    detected = detect_language(text, [_DEFAULT_LANGUAGE, *languages])
+    return detected if detected in languages else _DEFAULT_LANGUAGE
+
+
+def correct(text: str, lang: str | None = _PRESUMED_LANGUAGE, **options: Any) -> str:
+    """The corrected text. Without `lang` it is read as Dutch, unless it is plainly in another language.
+
+    For the edits, or for many texts, use a `Corrector`.
+    """
+    if isinstance(lang, _Presumed):
+        lang = _plain_language(text, options.get("model")) if isinstance(text, str) else _DEFAULT_LANGUAGE
     return Corrector(lang, **options).correct(text).text

@@ -55,9 +55,10 @@ _NEURAL_PRESETS = {"intersect": "masked_lm", "seq2seq": "seq2seq"}
 NEURAL_MODELS = ("masked_lm", "reranker", "seq2seq")
 # The baselines that take the cascade's place, what each does, and the options that go beyond that.
 _STAND_INS = {"symspell": "only looks words up", "llm": "only believes the chat model"}
-_BEYOND_STAND_INS = ("reflow", "modernize", *NEURAL_MODELS)
+_BEYOND_STAND_INS = ("reflow", "modernize", "reviewed", *NEURAL_MODELS)
 _WITHOUT_READINGS = (*_STAND_INS, *_NEURAL_PRESETS)
 MOST_READINGS = 128
+_PATHS = ("lexicon", "names", "reviewed")
 
 CAUTIONS = ("low", "normal", "high", "highest")
 
@@ -73,6 +74,7 @@ class Options:
     names: tuple[Path, ...] = ()
     known_words: tuple[str, ...] = ()
     known_names: tuple[str, ...] = ()
+    reviewed: tuple[Path, ...] = ()
     protect: tuple[str, ...] = ()
     keep_hyphens: bool = False
     reflow: bool = False
@@ -86,8 +88,8 @@ class Options:
     llm_model: str | None = None
 
     def __post_init__(self) -> None:
-        for name in "skip", "protect", "lexicon", "names", "known_words", "known_names":
-            kind = Path if name in ("lexicon", "names") else str
+        for name in "skip", "protect", "known_words", "known_names", *_PATHS:
+            kind = Path if name in _PATHS else str
             given = getattr(self, name)
             values = [given] if isinstance(given, str | Path) else given
             object.__setattr__(self, name, tuple(map(kind, values)))
@@ -143,7 +145,7 @@ class Options:
 
     def with_absolute_paths(self) -> "Options":
         """A worker may start in another folder."""
-        paths: dict[str, Any] = {name: map(Path.absolute, getattr(self, name)) for name in ("lexicon", "names")}
+        paths: dict[str, Any] = {name: map(Path.absolute, getattr(self, name)) for name in _PATHS}
         named = {name: Path(given) for name in NEURAL_MODELS if (given := getattr(self, name))}
         paths |= {name: path.absolute() for name, path in named.items() if path.exists()}
         return replace(self, **paths)

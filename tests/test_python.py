@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 from lxml import html
 
-from hybridocr import Corrector, Edit, HybridOCRError, Result, correct_file
+from hybridocr import Corrector, Edit, HybridOCRError, Result, correct, correct_file
 from hybridocr.cli.main import COMMANDS, main
 from hybridocr.runtime.notices import notify_once
 
@@ -105,3 +105,11 @@ def test_every_command_takes_l_for_lang_and_exits_130_on_ctrl_c(name, monkeypatc
 
 def test_the_summary_shows_the_code_of_an_alias():
     assert "language nl;" in CliRunner().invoke(main, ["correct", "-", "-l", "nl-BE"], OCR).stderr
+
+
+def test_without_a_language_plain_english_is_english_and_what_is_unsure_dutch():
+    english = "He said that tbe house had been empty for many years."
+    assert correct(english) == english.replace("tbe", "the")
+    for unsure in "rninister", "in de rninister", "":
+        assert correct(unsure) == correct(unsure, lang="nl")
+    assert correct(english, lang="nl") == Corrector("nl").correct(english).text

@@ -1,15 +1,16 @@
-"""One unit of work, as a worker does it: a file, or a METS package."""
+"""One unit of work, as a worker does it: a file, a METS package, or the pages of a work."""
 
 import errno
 import hashlib
 import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from pathlib import Path
+from typing import TypeVar
 
-from hybridocr.batch.readings import Found, open_readings
+from hybridocr.batch.readings import Found, ReadingFinder, open_readings
 from hybridocr.batch.settings import Settings, load_corrector, load_rater
 from hybridocr.errors import HybridOCRError, ServerError, UnsupportedFormatError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
@@ -21,11 +22,13 @@ from hybridocr.formats.packages.checksum_list import is_checksum_list
 from hybridocr.formats.packages.checksums import Mismatch
 from hybridocr.formats.packages.fixity import find_mismatches, list_stage, relist
 from hybridocr.formats.source import Source
-from hybridocr.text.document import Document
+from hybridocr.text.document import REVIEW, Document
 from hybridocr.text.result import Result
 
 # A Dask worker may have several threads, which share one corrector.
-_CORRECTING = threading.Lock()
+CORRECTING = threading.Lock()
+
+Done = TypeVar("Done")
 
 
 class Kind(IntEnum):
@@ -53,6 +56,9 @@ class Job:
     named: bool = False  # the user named this file, so it is an error if it cannot be corrected
     whole_package: bool = False
     readings: tuple[Found, ...] = ()
+    work: str = ""  # for a page of a work, the name of the first page
+    pages: tuple["Job", ...] = ()  # for a work, all of them
+    due: tuple[str, ...] = ()  # and the names of those that are to be written
 
     @property
     def stage(self) -> int:
@@ -102,9 +108,11 @@ class Outcome:
     messages: list[str] = field(default_factory=list)
     words: int = 0
     edits: int = 0
+    reviewed: int = 0  # of those edits
     langs: Counter[str] = field(default_factory=Counter)
     results: list[Result] | None = None
     mismatches: list[Mismatch] = field(default_factory=list)
+    pages: dict[str, "Outcome"] = field(default_factory=dict)  # of a work, by name
 
     @classmethod
     def of(cls, source: Source, results: list[Result]) -> "Outcome":
@@ -113,8 +121,16 @@ class Outcome:
             words = len(document.text.split())
             outcome.words += words
             outcome.edits += len(result.edits)
+            outcome.reviewed += sum(REVIEW in edit.sources for edit in result.edits)
             outcome.langs += Counter({result.lang: words})
         return outcome
+
+
+def with_readings(jobs: Iterable[Job], settings: Settings) -> Iterator[Job]:
+    finder = ReadingFinder(settings.second_reading)
+    for job in jobs:
+        is_read = settings.second_reading and job.kind == Kind.CORRECT and not job.is_foreign(settings.formats)
+        yield replace(job, readings=finder.find(job.source, Path(job.name))) if is_read else job
 
 
 def correct_source(source: Source, settings: Settings, found: Sequence[Found] = ()) -> list[Result]:
@@ -122,12 +138,12 @@ def correct_source(source: Source, settings: Settings, found: Sequence[Found] = 
     notes: list[str] = []
     results: list[Result] = []
     misses: Counter[str] = Counter()
-    with _CORRECTING:
+    with CORRECTING:
         corrector = load_corrector(settings)
         readings = list(open_readings(source.name, found, settings.formats.field, notes))
         for number, document in enumerate(source.documents):
             own = [reading.of(number, source.documents) for reading in readings]
-            result, unrelated = corrector._correct(_worth_correcting(document, settings), own)
+            result, unrelated = corrector._correct(worth_correcting(document, settings), own)
             results.append(result)
             misses.update(unrelated)
     for reading in readings:
@@ -136,11 +152,15 @@ def correct_source(source: Source, settings: Settings, found: Sequence[Found] = 
             part = f", in {missed:,} of its {len(results):,} documents" if is_partly else ""
             notes.append(f"{source.name} is corrected without {reading.file}{part}: that is a reading of another text.")
     source.notes = [*source.notes, *notes]
-    # The text is left out: it follows from the edits, and results are sent between processes and stored.
+    return writable(source, results)
+
+
+def writable(source: Source, results: Sequence[Result]) -> list[Result]:
+    """The text is left out: it follows from the edits, and results are sent between processes and stored."""
     return [replace(own, text="", edits=source.writable_edits(number, own.edits)) for number, own in enumerate(results)]
 
 
-def _worth_correcting(document: Document, settings: Settings) -> Document:
+def worth_correcting(document: Document, settings: Settings) -> Document:
     if not settings.min_gain:
         return document
     low_gain = load_rater(settings).low_gain_spans(document, settings.min_gain)
@@ -154,13 +174,20 @@ def open_job(job: Job, settings: Settings) -> Source:
 
 
 def run_job(job: Job, settings: Settings, keep_results: bool, verify: bool = False) -> Outcome:
-    """What is wrong with one file becomes its outcome. What would fail every later file too, raises."""
     mismatches: list[Mismatch] = []
-    try:
+
+    def run() -> Outcome:
         if verify or (job.target and settings.formats.to == "same"):
-            mismatches = find_mismatches(job.source, settings.formats.encoding)
-        outcome = _correct(job, settings, keep_results) if job.kind == Kind.CORRECT else _relist(job, settings)
-        return replace(outcome, mismatches=mismatches)
+            mismatches.extend(find_mismatches(job.source, settings.formats.encoding))
+        return _correct(job, settings, keep_results) if job.kind == Kind.CORRECT else _relist(job, settings)
+
+    return replace(attempt(job, run), mismatches=mismatches)
+
+
+def attempt(job: Job, action: Callable[[], Done]) -> Done | Outcome:
+    """What is wrong with one file becomes its outcome. What would fail every later file too, raises."""
+    try:
+        return action()
     except ServerError:
         raise
     except HybridOCRError as error:
@@ -171,22 +198,28 @@ def run_job(job: Job, settings: Settings, keep_results: bool, verify: bool = Fal
         cause = f"{error.filename or job.source}: {error.strerror or error}. Check the path and its permissions."
     except Exception as error:
         cause = f"hybridocr failed on it with {error!r}. Please report this, with the file."
-    message = cause if cause.startswith(str(job.source)) else f"{job.source}: {cause}"
-    return Outcome(Status.FAILED, [message], mismatches=mismatches)
+    return Outcome(Status.FAILED, [cause if cause.startswith(str(job.source)) else f"{job.source}: {cause}"])
 
 
 def _correct(job: Job, settings: Settings, keep_results: bool) -> Outcome:
     try:
         source = open_job(job, settings)
     except UnsupportedFormatError as error:
-        if job.named:
-            raise
-        if not (job.in_package and job.target):
-            is_unread_pdf = format_suffix(job.source) == ".pdf" and not job.is_foreign(settings.formats)
-            return Outcome(Status.PASSED_OVER, [str(error)] if is_unread_pdf else [])
-        copy_file(job.source, job.target)
-        return Outcome(Status.COPIED)
-    results = correct_source(source, settings, job.readings)
+        return uncorrected(job, settings, error)
+    return write_job(job, source, correct_source(source, settings, job.readings), keep_results)
+
+
+def uncorrected(job: Job, settings: Settings, error: UnsupportedFormatError) -> Outcome:
+    if job.named:
+        raise error
+    if not (job.in_package and job.target):
+        is_unread_pdf = format_suffix(job.source) == ".pdf" and not job.is_foreign(settings.formats)
+        return Outcome(Status.PASSED_OVER, [str(error)] if is_unread_pdf else [])
+    copy_file(job.source, job.target)
+    return Outcome(Status.COPIED)
+
+
+def write_job(job: Job, source: Source, results: list[Result], keep_results: bool) -> Outcome:
     if job.target:
         source.write(job.target.parent if source.is_package else job.target, [result.edits for result in results])
     outcome = Outcome.of(source, results)

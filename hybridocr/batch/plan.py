@@ -23,6 +23,7 @@ class Plan:
         self._database = sqlite3.connect("")  # private to this process, and deleted when it ends
         self._database.executescript(_SCHEMA)
         self.size = 0
+        self.tasks = 0  # a work's pages count as one
 
     def close(self) -> None:
         self._database.close()
@@ -38,6 +39,7 @@ class Plan:
                 "Rename one of them, or correct them in separate runs."
             ) from None
         self.size += 1
+        self.tasks += job.work in ("", job.name)
 
     def stages(self) -> list[Iterator[Job]]:
         """Each stage must be finished before the next begins."""

@@ -123,6 +123,13 @@ class Reading:
         return self._whole
 
 
+def read_together(readings: Sequence[Reading]) -> GivenReading:
+    """Those of a work's pages as one. An edition of the whole work is the same reading for each page."""
+    first, *rest = distinct = list(dict.fromkeys(readings))
+    texts = (text.removesuffix("\n") for reading in distinct for text in reading._texts)
+    return GivenReading(first.name, "\n".join(texts)) if rest else first._whole
+
+
 def open_readings(source: str, found: Sequence[Found], field: str | None, notes: list[str]) -> Iterator[Reading]:
     """What cannot be read becomes a note."""
     for each in found:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from hybridocr.batch.book_text import correct_book_text, is_one_text
 from hybridocr.batch.changes import Changes
 from hybridocr.batch.guard import Guard, check_writable
 from hybridocr.batch.readings import pages_of
@@ -12,6 +13,7 @@ from hybridocr.batch.single import STANDARD_STREAM, correct_single
 from hybridocr.batch.summary import Summary
 from hybridocr.errors import HybridOCRError, ServerError
 from hybridocr.formats.detect import is_mets
+from hybridocr.formats.reviews import log_files
 from hybridocr.options import NEURAL_MODELS
 
 HOW_TO_RESUME = "The finished files are kept; add --resume to do the rest."
@@ -44,14 +46,22 @@ class Run:
         for path in inputs:
             if not path.exists():
                 raise HybridOCRError(f"{path}: there is no such file or folder. Check the path.")
+        if self._is_one_text():
+            return False
         first = inputs[0]
         return (
             len(inputs) > 1 or into_folder or first.is_dir() or (self.settings.formats.to == "same" and is_mets(first))
         )
 
+    def _is_one_text(self) -> bool:
+        prints = self.settings.formats.to == "text" and not self.changes.wanted
+        return is_one_text(self.inputs, self.output or ("-" if prints else None), self.settings)
+
     def finish(self) -> Summary:
         is_collection = self.is_collection()
         guard = self._checked(is_collection)
+        if self._is_one_text():
+            return correct_book_text(self.inputs, self._target, self.settings, self.changes, self.verify)
         if not is_collection:
             return correct_single(self.inputs[0], self._target, self.settings, self.changes, self.verify)
         from hybridocr.batch.collection import correct_collection
@@ -87,6 +97,7 @@ class Run:
         if len({path.resolve() for path in written}) < len(written):
             raise HybridOCRError("-o, --edits and --report name the same file. Give each its own.")
         also_read = [*settings.options.lexicon, *settings.options.names, *filter(None, [self.config, settings.model])]
+        also_read += log_files(settings.options.reviewed)
         also_read += (file for given in settings.second_reading for file in (given, *pages_of(given)))
         guard = Guard([*self.inputs, *also_read], target if is_collection else None, self.force or self.resume)
         for path in changes.files if is_collection else written:

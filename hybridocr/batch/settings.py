@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class Settings:
     lang: str | None = None
     model: Path | None = None
+    book: bool = False
     min_gain: float | None = None
     second_reading: tuple[Path, ...] = ()
     options: Options = field(default_factory=Options)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from hybridocr.batch.changes import Changes
-from hybridocr.batch.job import Outcome, correct_source
+from hybridocr.batch.job import Outcome, correct_source, writable
 from hybridocr.batch.readings import ReadingFinder
 from hybridocr.batch.settings import Settings
 from hybridocr.batch.summary import Summary
+from hybridocr.batch.work import Page, correct_pages
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import format_suffix
 from hybridocr.formats.encoding import read_bytes, read_stream
@@ -16,6 +17,7 @@ from hybridocr.formats.files import load_source
 from hybridocr.formats.packages.fixity import find_mismatches, name_mismatches
 from hybridocr.formats.source import Source
 from hybridocr.runtime.progress import notify
+from hybridocr.text.result import Result
 
 STANDARD_STREAM = Path("-")
 
@@ -43,17 +45,26 @@ def correct_single(
     source = load_given(read_given(path), path, settings)
     mismatches = find_mismatches(path, settings.formats.encoding) if verify else []
     found = ReadingFinder(settings.second_reading).find(None if path == STANDARD_STREAM else path, Path(path.name))
-    results = correct_source(source, settings, found)
+    if settings.book and not source.is_package:  # The records of a data set may be pages.
+        source.notes = list(source.notes)
+        page = Page(source.name, source.documents, found, source.notes)
+        results = writable(source, correct_pages([page], settings)[0])
+    else:
+        results = correct_source(source, settings, found)
+    deliver(path.name, source, results, output, changes)
+    name_mismatches(mismatches)
+    summary = Summary()
+    summary.add(replace(Outcome.of(source, results), mismatches=mismatches))
+    return summary
+
+
+def deliver(name: str, source: Source, results: list[Result], output: Path | None, changes: Changes) -> None:
     edits = [result.edits for result in results]
     if output:
         source.write(output, edits)
     elif not changes.diff:
         sys.stdout.buffer.write(source.render(edits))
         sys.stdout.buffer.flush()
-    changes.write([(path.name, source, results)], is_collection=False)
+    changes.write([(name, source, results)], is_collection=False)
     for note in source.notes:
         notify(note)
-    name_mismatches(mismatches)
-    summary = Summary()
-    summary.add(replace(Outcome.of(source, results), mismatches=mismatches))
-    return summary

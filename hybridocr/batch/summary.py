@@ -15,14 +15,16 @@ class Summary:
         self.mismatches: dict[str, str] = {}  # by file
         self._words = 0
         self._edits = 0
+        self._reviewed = 0
         self._langs: Counter[str] = Counter()
 
-    def add(self, outcome: Outcome) -> None:
-        self.files[outcome.status] += 1
+    def add(self, outcome: Outcome, files: int = 1) -> None:
+        self.files[outcome.status] += files
         if outcome.status == Status.FAILED:
             self.first_failure = self.first_failure or outcome.messages[0]
         self._words += outcome.words
         self._edits += outcome.edits
+        self._reviewed += outcome.reviewed
         self._langs += outcome.langs
         for file, cause in outcome.mismatches:
             self.mismatches.setdefault(file, cause)
@@ -32,6 +34,8 @@ class Summary:
         done = [f"{_count(self._edits, 'edit')} to {_count(self._words, 'word')} in {_count(corrected, 'file')}"]
         if self.resumed:
             done[0] += f" ({self.resumed:,} done before)"
+        if self._reviewed or settings.options.reviewed:
+            done.append(f"{_count(self._reviewed, 'edit')} from reviews")
         done += [f"{self.files[status]:,} {status}" for status in list(Status)[1:] if self.files[status]]
         if self.mismatches:
             done.append(f"{len(self.mismatches):,} checksum mismatch{'es' * (len(self.mismatches) > 1)}")

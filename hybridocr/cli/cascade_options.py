@@ -30,6 +30,13 @@ _FLAGS = (
     ),
     click.option("--lexicon", type=_FILE, multiple=True, help="More valid words, one a line."),
     click.option("--names", type=_FILE, multiple=True, help="Names to protect and to repair, one a line."),
+    click.option(
+        "--reviewed",
+        type=click.Path(exists=True, path_type=Path),
+        multiple=True,
+        metavar="LOG",
+        help="Follow the decisions in a log from a report, or in a folder of such logs.",
+    ),
     click.option("--protect", multiple=True, metavar="REGEX", help="Never change text that matches."),
     click.option(
         "--skip",

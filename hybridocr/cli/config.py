@@ -19,6 +19,7 @@ _ONLY_FOR_A_RUN = (
     "images",
     "diff",
     "keep-original",
+    "book",
     "jobs",
     "verify",
     "min-gain",

@@ -18,11 +18,11 @@ from hybridocr.runtime.progress import notify
 
 _PATH = click.Path(path_type=Path, readable=False)
 _LATER_SECTIONS = {
-    "Seeing what changed": ("edits", "report", "images", "diff"),
+    "Seeing what changed": ("edits", "report", "images", "diff", "reviewed"),
     "Formats": ("to", "encoding", "field", "skip_type", "keep_original"),
     "Second readings": ("second_reading", "llm", "llm_model"),
     "Neural stages (the extra 'neural')": ("masked_lm", "reranker", "seq2seq", "n_best", "device"),
-    "Collections": ("jobs", "resume", "force", "verify", "min_gain", "scheduler"),
+    "Collections": ("book", "jobs", "resume", "force", "verify", "min_gain", "scheduler"),
 }
 
 
@@ -69,6 +69,7 @@ class _SectionedCommand(click.Command):
 @click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
 @click.option("--skip-type", multiple=True, metavar="TYPE", help="Leave such blocks alone: ADVERTISEMENT.")
 @click.option("--keep-original", is_flag=True, help="Keep the OCR too: in ALTO as ALTERNATIVE, in TEI as <sic>.")
+@click.option("--book", is_flag=True, help="The files of each folder are the pages of one work. It repairs more.")
 @click.option(
     "-j",
     "--jobs",

@@ -19,6 +19,10 @@ _STEPS = 5000
     "--gt", multiple=True, type=_PATH, help="Transcriptions or editions with the same file names, one for each --ocr."
 )
 @click.option("--text", multiple=True, type=_PATH, help="Clean text, also .gz. Repeat it for each period or genre.")
+@click.option(
+    "--reviewed", multiple=True, type=_PATH, metavar="LOG", help="A log from a report on --ocr, or a folder of them."
+)
+@click.option("--field", metavar="NAME", help="With --reviewed: the text's field in JSON Lines, CSV or TSV.")
 @click.option("-o", "--output", required=True, type=_PATH, help="The new model's folder.")
 @click.option("--model", type=_PATH, help="The model to build on, in place of the built-in one.")
 @click.option("--from-scratch", is_flag=True, help="Use nothing of any earlier model.")
@@ -51,6 +55,8 @@ def command(
     ocr: tuple[Path, ...],
     gt: tuple[Path, ...],
     text: tuple[Path, ...],
+    reviewed: tuple[Path, ...],
+    field: str | None,
     output: Path,
     model: Path | None,
     from_scratch: bool,
@@ -66,10 +72,15 @@ def command(
     """Train a model from what you have, and report how it does on data that was held back.
 
     \b
-      --ocr DIR --gt DIR   pairs; an independent edition is aligned first
-      --text DIR           clean text, from which pairs are synthesised
-      --ocr DIR            OCR alone: adapt to the collection
+      --ocr DIR --gt DIR         pairs; an independent edition is aligned first
+      --text DIR                 clean text, from which pairs are synthesised
+      --ocr DIR                  OCR alone: adapt to the collection
+      --ocr DIR --reviewed LOG   only the places that a reviewer decided; none is held back
     """
+    if reviewed and (not ocr or gt or text or from_scratch or seq2seq):
+        raise click.UsageError("--reviewed needs --ocr, and goes with no other data. Add that to a model with --model.")
+    if field and not reviewed:
+        raise click.UsageError("--field goes with --reviewed.")
     if not (ocr or text):
         raise click.UsageError("Give something to train on: --ocr with or without --gt, or --text.")
     if gt and len(gt) != len(ocr):
@@ -90,6 +101,14 @@ def command(
     lang = chosen_language(lang, model)
     base, lender = starting_models(lang, model, from_scratch=from_scratch)
     plan = Plan(lang, text, base, lender, seed, jobs or available_cores())
+    usage = f"Wrote {output}. Use it with: hybridocr correct --model {output} INPUT"
+    if reviewed:
+        from hybridocr.batch.book_text import reviewable_texts
+        from hybridocr.training.reviewed import train_on_reviews
+
+        places = train_on_reviews(plan, reviewed, reviewable_texts(ocr, field), output)
+        notify(f"Learnt from {places:,} decided place{'s' * (places != 1)}.\n{usage}")
+        return
     if seq2seq:
         from hybridocr.training.finetuning.pipeline import train_seq2seq
 
@@ -103,4 +122,4 @@ def command(
         )
         return
     report = train(plan, ocr, gt, output, year, engine)
-    notify("\n".join([*report.lines(), f"Wrote {output}. Use it with: hybridocr correct --model {output} INPUT"]))
+    notify("\n".join([*report.lines(), usage]))
