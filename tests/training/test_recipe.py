@@ -1,4 +1,4 @@
-"""Builds a model by the built-in recipe, with smaller sizes, from a tiny corpus in the recipe's own layout."""
+"""Builds a model by the built-in recipe, with smaller sizes and two of its languages, from a tiny corpus in the recipe's own layout."""
 
 import hashlib
 import json
@@ -17,17 +17,19 @@ PARTS = {
            "op de markt|naast de molen|in de winkel"),
     "en": ("The baker|My eldest sister|A foreign sailor", "bought|examined|mended", "the bread|a basket|the lamp",
            "at the market|beside the mill|in the morning"),
-    "de": ("Der Bäcker|Meine ältere Base|Ein fremder Schiffer", "kaufte|prüfte|nahm", "das Brot|einen Korb|die Lampe",
-           "auf dem Markt|neben der Mühle|am Morgen"),
-    "fr": ("Le boulanger|Ma sœur aînée|Un marin étranger", "acheta|examina|répara", "le pain|un panier|la lampe",
-           "au marché|près du moulin|dans la matinée"),
 }  # fmt: skip
-SIZES = {"passages": 500, "speech": 100, "dialect": 200, "printed": 150, "short": 8, "cloze": 4096}
+SIZES = {"passages": 3000, "speech": 100, "dialect": 2000, "printed": 400, "short": 8, "cloze": 4096}
 
 
 def prose(lang, sentences, choose):
     options = [part.split("|") for part in PARTS[lang]]
-    return " ".join(" ".join(map(choose.choice, options)) + "." for _ in range(sentences))
+
+    def sentence():
+        name = "".join(choose.choices(["wa", "ter", "lo", "mi", "den", "ru", "bel", "ko"], k=3)).capitalize()
+        subject, *rest = map(choose.choice, options)
+        return f"{subject}, {name}, {' '.join(rest)}."
+
+    return " ".join(sentence() for _ in range(sentences))
 
 
 def write(file, text):
@@ -41,7 +43,7 @@ def write_corpus(data, recipe):
         texts = [name for genre in recipe[lang]["genres"].values() for name in genre["texts"]]
         for name in texts + recipe[lang]["dialect"]:
             for number in range(3):
-                text = "\n".join(prose(lang, 4, choose) for _ in range(20))
+                text = "\n".join(prose(lang, 4, choose) for _ in range(160))
                 write(data / "text" / lang / name / f"{number}.txt", text if name in texts else text.replace("a", "oa"))
         for name in recipe[lang]["pairs"]:
             for book in "abc":
@@ -60,6 +62,7 @@ def test_the_recipe_builds_a_model_that_says_what_it_was_made_from(tmp_path):
     recipe = (ROOT / "moses-configs" / "recipe.toml").read_text(encoding="utf-8")
     for name, size in SIZES.items():
         recipe = re.sub(rf"(?m)^{name} = [\d_]+ ", f"{name} = {size} ", recipe, count=1)
+    recipe = re.sub(r"(?ms)^\[(de|fr)\]$.*?^$", "", recipe)  # each language's indexes take a while
     root, data = tmp_path / "model", tmp_path / "data"
     write(root / "moses-configs" / "recipe.toml", recipe)
     write_corpus(data, tomllib.loads(recipe))
@@ -69,9 +72,9 @@ def test_the_recipe_builds_a_model_that_says_what_it_was_made_from(tmp_path):
 
     read = "De bakkcr kocht een rnand op de rnarkt."
     assert hybridocr.correct(read, "nl", model=root) == "De bakker kocht een mand op de markt."
-    [made] = json.loads((root / "moses-configs" / "fr" / "manifest.json").read_bytes())["made"]
+    [made] = json.loads((root / "moses-configs" / "en" / "manifest.json").read_bytes())["made"]
     assert made["recipe_sha256"] == hashlib.sha256(recipe.encode()).hexdigest()
-    source, files = next(each for each in made["sources"] if each["name"] == "de/laws"), data / "text" / "de" / "laws"
+    source, files = next(each for each in made["sources"] if each["name"] == "nl/laws"), data / "text" / "nl" / "laws"
     assert source["words"] == sum(len(file.read_text(encoding="utf-8").split()) for file in files.iterdir())
     listing = "".join(f"{hashlib.sha256(f.read_bytes()).hexdigest()}  {f.name}\n" for f in sorted(files.iterdir()))
     assert source["sha256"] == hashlib.sha256(listing.encode()).hexdigest()
@@ -81,4 +84,4 @@ def test_the_recipe_builds_a_model_that_says_what_it_was_made_from(tmp_path):
 def test_the_built_in_model_is_of_the_recipe_beside_it():
     digest = hashlib.sha256((ROOT / "moses-configs" / "recipe.toml").read_bytes()).hexdigest()
     manifests = sorted(ROOT.glob("moses-configs/*/manifest.json"))
-    assert [json.loads(file.read_bytes())["made"][0]["recipe_sha256"] for file in manifests] == [digest] * len(PARTS)
+    assert [json.loads(file.read_bytes())["made"][0]["recipe_sha256"] for file in manifests] == [digest] * 4

@@ -33,7 +33,7 @@ def odd_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterator
             text = with_syncope(in_dialect(text, choose), choose)
         elif (luck := choose.random()) < 0.4:
             text = with_genre_marks(_with_terms(text, rare, choose), printer.abroad, choose)
-        elif luck < 0.75:
+        elif luck < 0.75 and printer.variants:
             text = in_other_spelling(text, printer.variants, choose)
         else:
             text, page = _with_a_name(text, printer)

@@ -76,7 +76,7 @@ def sampled_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -
         "names": name_pairs(printer, prose, short // 8),
         "slips": slip_pairs(printer, prose, short),
         "apparatus": apparatus_pairs(printer, prose, dialect + passages["early"], short // 3),
-        "dialect": speaker_pairs(printer, dialect, passages["books"]),
+        "dialect": speaker_pairs(printer, dialect, passages["books"] or prose),
     }
 
 
