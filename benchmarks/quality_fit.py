@@ -20,7 +20,7 @@ from hybridocr.evaluation.quality.rating import COEFFICIENTS, densities
 from hybridocr.evaluation.quality.signals import measure
 from hybridocr.model.folder import open_model
 from hybridocr.training.built_in.channels import pairs_of
-from hybridocr.training.built_in.examples import fold_paths, printed_pairs
+from hybridocr.training.built_in.examples import fold_paths, sampled_pairs
 from hybridocr.training.built_in.recipe import Recipe
 from hybridocr.training.draft import Draft
 from hybridocr.training.pairs import cut
@@ -56,7 +56,7 @@ def main(data, work):
     sets = [list(observations(recipe, lang, pairs_of(recipe, name)[FOLD])) for name, lang in names.items()]
     # The real pairs have few printed signs, and next to no newspapers.
     for lang in recipe.languages:
-        printed = list(printed_pairs(recipe, lang, FOLD, random.Random(1)))
+        printed = [pair for pairs in sampled_pairs(recipe, lang, FOLD, random.Random(1)).values() for pair in pairs]
         sets += (list(observations(recipe, lang, printed[start::2])) for start in range(2))
     COEFFICIENTS.write_text(json.dumps({"fitted_on": list(names)} | fit(sets), indent=1) + "\n", encoding="utf-8")
     print(COEFFICIENTS.read_text(encoding="utf-8"))

@@ -14,12 +14,12 @@ STAGE_HELP = {
     "spaces": "Closes spaced letters (letter-spacing), and joins and parts words (splits-and-joins, run-ons).",
     "hyphens": "Joins words broken at a line end.",
     "pages": "Finds page numbers and running heads, to read across them.",
-    "punctuation": "Repairs specks and marks (marks, scraps, closing-quotes, guilder-signs), and letters in "
-    "numbers (digits).",
+    "punctuation": "Repairs specks and marks (marks, scraps, closing-quotes, guilder-signs), letters in "
+    "numbers (digits), and accents beside their letters (loose-accents).",
     "lexicon": "Accepts compounds and old spellings, keeps repairs from respelling, and fills lost ligatures (holes).",
     "smt": "Proposes spellings by character-level translation, also of names that no list has.",
-    "fallback": "The main source, despite its name: the nearest listed words (lexicon-search), figures for letters "
-    "(numbers), and what a misread stood for in training (remembered).",
+    "fallback": "The main source, despite its name: the nearest listed words (lexicon-search, one-edit), the "
+    "web's names (names), figures for letters (numbers), and what a misread stood for in training (remembered).",
     "profile": "Reads a second time under the document's own noise, confusions and words (own-words).",
     "context": "Weighs candidates among their neighbours. It proposes none, but real-word errors need it.",
 }

@@ -88,7 +88,7 @@ def test_y_is_repaired_only_where_the_text_mostly_has_ij():
     assert "terwijl" in hybridocr.correct(mixed)
     consistent = mixed.replace("ij", "y")
     assert hybridocr.correct(consistent) == consistent
-    assert hybridocr.correct(consistent.replace("schryft", "scbryft")) == consistent
+    assert hybridocr.correct(consistent.replace("schryft", "schryít")) == consistent
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 from rapidfuzz.distance import Levenshtein
 from support import ROOT
 
@@ -10,6 +11,7 @@ from hybridocr.text.units import Units
 from hybridocr.training.augmentation.dialect import in_dialect
 from hybridocr.training.estimation.corpus import Corpus, Genre
 from hybridocr.training.gate.labels import HARMFUL, NEITHER, RIGHT, label
+from hybridocr.training.gate.rows import Rows, read_rows, write_rows
 from hybridocr.training.pairs import Pair, chunks
 from hybridocr.training.report import Report
 from hybridocr.training.synth.noise import NoiseEngine
@@ -66,3 +68,17 @@ def test_a_model_that_is_no_better_gets_a_warning():
     good, poor = (Counts(words=100, word_errors_before=20, word_errors_after=left) for left in (5, 9))
     assert "no better" in Report(poor, good, synthetic=False).lines()[-1]
     assert "Warning" not in Report(good, poor, synthetic=False).lines()[-1]
+
+
+def test_a_guessed_figure_or_mark_is_harm_though_the_garbage_was_wrong_too():
+    units = Units("It cost rq4 pounds ~ and no more.")
+    candidates = [Candidate(at, at + 1, units.texts[at], text, ()) for at, text in ((2, "194"), (2, "154"), (4, ";"))]
+    assert label(units, candidates, "It cost 154 pounds, and no more.").tolist() == [HARMFUL, RIGHT, HARMFUL]
+
+
+def test_stored_rows_open_by_the_names_of_their_features(tmp_path):
+    rows = Rows(np.array([[1, 2], [3, 4]], np.float32), np.array([RIGHT, HARMFUL], np.int8), 0.5, "real")
+    write_rows(tmp_path / "rows.npz", [rows], ["a", "b"], small=True)
+    [read] = read_rows(tmp_path / "rows.npz", ["b", "new", "a"])
+    assert read.features.tolist() == [[2, 0, 1], [4, 0, 3]]
+    assert (read.labels.tolist(), read.weight, read.kind) == ([RIGHT, HARMFUL], 0.5, "real")

@@ -124,3 +124,32 @@ def test_a_folder_with_files_is_left_alone(tmp_path):
 @pytest.mark.parametrize("options", ["--cer 0.5", "--cer nan", "--cer some", "--engine noise --keep-images"])
 def test_senseless_options_are_refused(tmp_path, options):
     assert synth(tmp_path, *options.split()).exit_code == 2
+
+
+@needs_press
+@pytest.mark.parametrize("wear", ["photocopy", "fax", "low-resolution", "phone", "scan"])
+def test_each_kind_of_copy_is_misread_but_legible(tmp_path, wear):
+    assert synth(tmp_path, "--year", 2010, "--wear", wear, "--cer", "3%", "--words", 120).exit_code == 0
+    ocr, truth = side(tmp_path, "ocr"), side(tmp_path, "gt")
+    cer = count_errors(ocr, ocr, truth).cer_before
+    assert cer < 0.01 if wear == "scan" else 0 < cer < 0.2
+    assert {row["wear"] for row in index(tmp_path)} == {wear}
+
+
+@needs_module("cv2")
+@pytest.mark.parametrize("engine", [pytest.param(name, marks=needs_program(name)) for name in ("ocrad", "gocr")])
+def test_other_engines_read_the_pages(tmp_path, engine):
+    assert synth(tmp_path, "--year", 2010, "--engine", engine, "--words", 120).exit_code == 0
+    ocr = side(tmp_path, "ocr")
+    assert 0 < count_errors(ocr, ocr, side(tmp_path, "gt")).cer_before < 0.3
+    assert {row["reader"] for row in index(tmp_path)} == {engine}
+
+
+@needs_press
+def test_french_that_is_read_as_english_loses_its_circumflexes(tmp_path):
+    (tmp_path / "fr.txt").write_text("Le maître rêvait même de fêter la fenêtre du château.", encoding="utf-8")
+    options = "--lang", "fr", "--read-as", "en", "--year", 2010, "--wear", "scan"
+    assert synth(tmp_path / "pairs", *options, text=tmp_path / "fr.txt").exit_code == 0
+    ocr = side(tmp_path / "pairs", "ocr")
+    assert "Le ma" in ocr
+    assert not set(ocr) & set("âêî")
