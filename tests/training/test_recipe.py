@@ -1,4 +1,4 @@
-"""Builds a model by the built-in recipe, with smaller sizes and two of its languages, from a tiny corpus in the recipe's own layout."""
+"""Builds a model by the built-in recipe, with smaller sizes and two of its languages, from a tiny corpus."""
 
 import hashlib
 import json
