@@ -122,8 +122,8 @@ class Corrector:
         """Also the names of the readings that turned out to be of another text."""
         with _Turns.lock:
             self._compile_ahead()
-            lang = self._lang or self._detect(document.text)
-            if self._folder and lang not in self._languages:
+            lang = document.lang or self._lang or self._detect(document.text)
+            if (self._folder or document.lang) and lang not in (*self._languages, self._lang):
                 return Result(document.text, (), lang), []
             engine = self._cascade(lang)
             self._residents.use(engine.model, len(document.text))

@@ -20,6 +20,7 @@ class Document:
     protected: tuple[Span, ...] = ()
     fixed_layout: bool = False
     seams: tuple[int, ...] = ()  # where another file begins. No text moves across one.
+    lang: str | None = None  # of a text in a corpus of several languages, which no one option can name
 
 
 @dataclass(frozen=True, slots=True)
