@@ -5,6 +5,7 @@ import gzip
 import io
 import re
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -34,6 +35,7 @@ _EAST_ASIAN_WORD = re.compile(
 _DECLARATION = re.compile(
     rb"""<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)|<meta[^>]*?charset\s*=\s*["']?([\w.-]+)""", re.I
 )
+_SAYS_UTF_8 = re.compile(rb"""(?:encoding|charset)\s*=\s*["']?utf-?8""", re.I)
 # What the accented letters of DOS and Mac files look like when they are read as Windows-1252.
 _MISREAD_ACCENT = re.compile(r"(?<=[a-z])(?:[‚ƒ„†‡ˆ‰Š‹ŒŽ‘•Ÿ](?=[a-z])|[\x80-\x9fŽ‰])")
 _ACCENT = re.compile(r"[ß-öø-ÿ]")
@@ -71,7 +73,17 @@ def read_stream(stream: BinaryIO, name: str) -> bytes:
     try:
         return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
     except (OSError, EOFError, zlib.error) as error:
-        raise HybridOCRError(f"{name}: the gzip data is damaged ({error}). Copy or compress the file again.") from None
+        raise damaged_gzip(name, error) from None
+
+
+def damaged_gzip(name: str, error: Exception) -> HybridOCRError:
+    return HybridOCRError(f"{name}: the gzip data is damaged ({error}). Copy or compress the file again.")
+
+
+def open_unpacked(path: Path) -> BinaryIO | gzip.GzipFile:
+    with path.open("rb") as stream:
+        is_packed = stream.read(len(GZIP_MARK)) == GZIP_MARK
+    return gzip.GzipFile(path) if is_packed else path.open("rb")
 
 
 def _read_limited(stream: BinaryIO | gzip.GzipFile, name: str) -> bytes:
@@ -112,6 +124,21 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         return _decode_legacy(data, name, getattr(error, "start", 0))
     _refuse_binary(text[:_SAMPLE], name)
     return text
+
+
+def encode_like(new: str, old: str, data: bytes, encoding: str | None) -> bytes:
+    """Markup in the encoding in which `data` holds `old`. What that lacks is written as a character reference."""
+    is_utf8 = _SAYS_UTF_8.search(data, 0, 2048) or not data.isascii()
+    for own in filter(
+        None, (encoding, marked_encoding(data), "utf-8" if is_utf8 else "ascii", _declared_encoding(data))
+    ):
+        for mark in "", "\ufeff":
+            with suppress(LookupError, UnicodeError):
+                if (mark + old).encode(own) == data:
+                    return (mark + new).encode(own, "xmlcharrefreplace")
+    if codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0] == old:
+        return codecs.charmap_encode(new, "xmlcharrefreplace", codecs.charmap_build(_WINDOWS_1252))[0]
+    return new.encode(encoding or _declared_encoding(data) or "utf-8", "xmlcharrefreplace")
 
 
 def marked_encoding(data: bytes) -> str | None:

@@ -1,7 +1,10 @@
 """Finding files, and opening one as whatever format it has."""
 
+import codecs
+import io
 import os
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,16 +12,22 @@ from typing import Any
 
 from hybridocr.errors import HybridOCRError, UnsupportedFormatError, require_extra
 from hybridocr.formats.detect import (
+    ARCHIVE_SUFFIXES,
     FOREIGN_SUFFIXES,
     MARKDOWN_SUFFIXES,
     MARKUP_SUFFIXES,
     PAYLOAD,
     format_suffix,
+    is_abbyy_book,
     is_mets,
     is_pdf,
+    is_zip,
     markup_root,
+    read_head,
+    subtitle_kind,
 )
-from hybridocr.formats.encoding import decode, read_bytes
+from hybridocr.formats.encoding import decode, open_unpacked, read_bytes
+from hybridocr.formats.foreign import archive_refusal, refuse_foreign
 from hybridocr.formats.options import FormatOptions
 from hybridocr.formats.packages.checksum_list import is_checksum_list
 from hybridocr.formats.records.delimited import Delimited
@@ -35,20 +44,43 @@ def open_source(path: str | Path, encoding: str | None = None, field: str | None
     path = Path(path)
     if path.is_dir() and (mets := next(filter(is_mets, list_folder(path)), None)):
         path = mets
-    return load_source(read_bytes(path), path, FormatOptions(encoding=encoding, field=field, **options))
+    return load_source(read_content(path), path, FormatOptions(encoding=encoding, field=field, **options))
 
 
-def load_source(data: bytes, path: Path, options: FormatOptions) -> Source:
+def read_content(path: Path) -> bytes | None:
+    """What `load_source` needs of a file: nothing, if it is read a page at a time."""
+    return None if is_abbyy_book(read_head(path)) else read_bytes(path)
+
+
+def load_source(data: bytes | None, path: Path, options: FormatOptions) -> Source:
     """The source for content that has been read. The path lends its name and its extension."""
-    source = _load(data, path, options)
-    return AsText(source) if options.to == "text" and not isinstance(source, PlainText) else source
+    source = _load_book(data, path, options) or _load(read_bytes(path) if data is None else data, path, options)
+    return AsText(source) if options.to == "text" and type(source) is not PlainText else source
+
+
+def _load_book(data: bytes | None, path: Path, options: FormatOptions) -> Source | None:
+    if codecs.lookup(options.encoding or "utf-8").name != "utf-8" or not (data is None or is_abbyy_book(data)):
+        return None
+    from hybridocr.formats.layout.abbyy_book import AbbyyBook
+
+    try:
+        return AbbyyBook(str(path), lambda: open_unpacked(path) if data is None else io.BytesIO(data), options)
+    except UnicodeDecodeError:
+        return None  # Editors change the encoding and leave the declaration.
 
 
 def _load(data: bytes, path: Path, options: FormatOptions) -> Source:
     name, suffix = str(path), format_suffix(path)
     if is_pdf(data, suffix):
-        return _load_pdf(name, data)
+        return _load_pdf(name, data, options)
+    refuse_foreign(name, data)
+    if is_zip(data) or suffix in ARCHIVE_SUFFIXES:
+        return _load_archive(name, data, options)
     text = decode(data, name, options.encoding)
+    if (kind := subtitle_kind(text, suffix)) and not options.as_first_released:
+        from hybridocr.formats.prose.subtitles import Subtitles
+
+        return Subtitles(name, text, data, kind)
     if suffix in MARKDOWN_SUFFIXES and options.to == "same":
         from hybridocr.formats.prose.markdown import Markdown
 
@@ -77,14 +109,37 @@ def _load(data: bytes, path: Path, options: FormatOptions) -> Source:
     return source
 
 
-def _load_pdf(name: str, data: bytes) -> Source:
+def _load_archive(name: str, data: bytes, options: FormatOptions) -> Source:
+    from hybridocr.formats.archive import Archive
+    from hybridocr.formats.prose import docx, epub
+
+    archive = Archive(name, data)
+    if epub.CONTAINER in archive.parts:
+        return epub.Epub(archive, options)
+    if docx.RELATIONSHIPS in archive.parts and any(part.startswith("word/") for part in archive.parts):
+        return docx.Docx(archive, options)
+    raise archive_refusal(name, data, archive.parts)
+
+
+def check_output(source: Source, output: Path | None) -> None:
+    """A file's name must not promise another format than it holds. `output` is None for standard output."""
+    suffix, own = format_suffix(output) if output else "", source.archive_suffixes
+    if own and not output and sys.stdout.isatty():
+        raise HybridOCRError(f"{source.name}: it comes back as {own[0]}, which is no text. Add -o, or --to text.")
+    if own and suffix not in own and suffix in (*ARCHIVE_SUFFIXES, *MARKUP_SUFFIXES, *MARKDOWN_SUFFIXES, ".txt"):
+        raise HybridOCRError(f"{output}: the input comes back as {own[0]}. Name the output so, or add --to text.")
+    if not own and suffix in ARCHIVE_SUFFIXES:
+        raise HybridOCRError(f"{output}: only {suffix} comes back as {suffix}. Write text, and convert it with pandoc.")
+
+
+def _load_pdf(name: str, data: bytes, options: FormatOptions) -> Source:
     try:
         require_extra("pdf", f"{name}: reading a PDF", "pypdfium2")
     except HybridOCRError as error:
         raise UnsupportedFormatError(str(error)) from None
     from hybridocr.formats.prose.pdf import Pdf
 
-    return Pdf(name, data)
+    return Pdf(name, data, options)
 
 
 def plain_text(path: str | Path, encoding: str | None = None, field: str | None = None) -> str:
@@ -99,7 +154,8 @@ def list_folder(folder: Path) -> Iterator[Path]:
 
 
 def is_listed(name: str) -> bool:
-    return not name.startswith(".") and name.lower() not in _CLUTTER
+    # While a document is open, Word keeps a file beside it whose name begins with ~$.
+    return not name.startswith((".", "~$")) and name.lower() not in _CLUTTER
 
 
 def find_files(path: str | Path) -> list[Path]:

@@ -15,7 +15,7 @@ class FormatOptions:
     keep_original: bool = False
     skip_type: tuple[str, ...] = ()
     to: str = "same"
-    as_first_released: bool = False  # pages as they were read when older edit logs were made
+    as_first_released: bool = False  # files as they were read when older edit logs were made
 
     def __post_init__(self) -> None:
         if self.encoding:

@@ -33,6 +33,7 @@ class Source(ABC):
     documents: list[Document]
     notes: Sequence[str] = ()  # faults that the user should hear of
     is_package = False
+    archive_suffixes: tuple[str, ...] = ()  # of a format that is written as a ZIP archive
 
     @abstractmethod
     def render(self, edits: EditsPerDocument) -> bytes:

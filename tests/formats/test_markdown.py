@@ -7,6 +7,7 @@ from layouts import edits, opened
 
 from hybridocr import Corrector
 from hybridocr.formats.prose.markdown import Markdown
+from hybridocr.text.document import Edit
 
 # PROSE may change, and FIXED may not.
 PAGE = r"""---
@@ -37,7 +38,9 @@ de FIXED sprak
 de FIXED
 $$
 
-<table><tr><td>de FIXED sprak</td></tr></table>
+<table><tr><td class="FIXED">de PROSE sprak</td><td>$x + FIXED$ en <code>de FIXED</code></td></tr></table>
+
+<script>de FIXED</script>
 
 [naam]: a/FIXED
 """
@@ -89,3 +92,38 @@ def test_code_is_protected_after_anything(parts):
     document = Markdown("a.md", text, b"").documents[0]
     assert document.text == text
     assert any(start <= text.index("XX") < end - 1 for start, end in document.protected)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_prose"),
+    [
+        ("Het kost $5 voor de WORD en US$2 voor de rest.", True),
+        ("Het kost 5$ voor de WORD en 2$ voor de rest.", True),
+        ("Van $5 WORD $7.", True),
+        ("Zie $WORD$ hier.", False),
+        (r"Zie $ \text{de WORD is} $ hier.", False),
+        ("Zie $a + WORD - b$ en $c$.", False),
+        ("".join(f"{'  ' * depth}- punt\n" for depth in range(30)) + "  " * 30 + "- WORD", True),
+        ("> <div>de\n> WORD</div>", True),
+        ('Zie <span title="WORD">dit</span> &WORD;', False),
+    ],
+)
+def test_what_is_prose(text, is_prose):
+    spans, place = Markdown("a.md", text, b"").documents[0].protected, text.index("WORD")
+    assert is_prose != any(start <= place < end for start, end in spans)
+
+
+def test_an_html_table_is_corrected_and_keeps_its_tags(tmp_path):
+    text = "<table>\n<tr><td>De {} sprak met de koning.</td><td>van</td><td>de</td></tr>\n</table>\n"
+    assert corrected(tmp_path, text.format("rninister"), reflow=True) == text.format("minister")
+
+
+def test_a_long_block_is_parsed_a_few_times_only(monkeypatch):
+    text = "| # de kcrk staat in het dorp\n" * 300
+    source = Markdown("a.md", text, b"")
+    parsed, parse = [], source._parser.parse
+    monkeypatch.setattr(source._parser, "parse", lambda text, env: parsed.append(len(text)) or parse(text, env))
+    changes = {"| ": "", "kcrk": "kerk"}
+    made = [Edit(*match.span(), match[0], changes[match[0]], "") for match in re.finditer(r"\| |kcrk", text)]
+    assert [edit.after for edit in source.writable_edits(0, made)] == ["kerk"] * 300
+    assert sum(length > 1000 for length in parsed) <= 4

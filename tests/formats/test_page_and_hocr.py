@@ -114,8 +114,8 @@ def test_hocr_lines_without_words_in_xhtml_and_html(tmp_path, options):
     assert "<title></title>" in output
 
 
-def test_other_html_and_a_cut_file_are_refused(tmp_path):
+def test_hocr_without_its_classes_and_a_cut_file_are_refused(tmp_path):
     with pytest.raises(UnsupportedFormatError, match="not hOCR"):
-        opened(tmp_path, "<html><p>tekst</p></html>", "in.html")
+        opened(tmp_path, "<html><p>tekst</p></html>", "in.hocr")
     with pytest.raises(HybridOCRError, match="cut short"):
         opened(tmp_path, hocr("de kerk")[:-20], "in.hocr")

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from layouts import edits, opened, protected
 
+from hybridocr import correct_file
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.options import FormatOptions
 from hybridocr.formats.prose.tei import Tei
@@ -77,3 +78,58 @@ def test_the_output_reads_as_the_edited_text(parts, start, new, keep_original):
     source = read(tei(f"<p>begin{''.join(parts)}einde</p>"))
     made = source.writable_edits(0, [Edit(start + 3, start + 6, source.text[start + 3 : start + 6], new, "test")])
     assert read(source.render([made]).decode()).text == apply_edits(source.text, made)
+
+
+@pytest.mark.parametrize(
+    ("body", "text", "fixed"),
+    [
+        ("caf&eacute; &ship; &unknown;", "café de Ĳssel & co &unknown;", ["&unknown;"]),
+        ('de<pb break="yes"/>kerk<cb break="yes"/>, zo', "de\nkerk, zo", []),
+        ("de ko<pb/>ning <pb/>sprak", "de ko\nning sprak", ["o", "n"]),
+        ("de ko-<cb/>ning", "de ko-\nning", []),
+        ("<w>de</w><w>kerk</w><pc>,</pc><pc>(</pc><w>ja</w><pc>)</pc>", "de kerk,(ja)", []),
+        ('<w join="right">do</w><w>nt</w><w><w>voet</w><w>bal</w></w><w join="left">s</w>', "dont voetbals", []),
+        ("ja<stage>af</stage><stage>op</stage>nee (<bibl>Job</bibl>).", "ja af op nee (Job).", []),
+        ("<choice><unclear>lam</unclear><unclear>tam</unclear></choice>", "lam", ["lam"]),
+        (
+            'een lange zin <q xml:lang="fy">it bern</q> <q xml:lang="nld">ja</q>',
+            "een lange zin it bern ja",
+            ["it bern"],
+        ),
+    ],
+)
+def test_words_are_read_whole_and_apart(tmp_path, body, text, fixed):
+    declarations = (
+        '<!DOCTYPE TEI SYSTEM "tei.dtd" [<!ENTITY ij "&#306;"><!ENTITY ship "de <hi>&ij;ssel</hi> &amp; co">]>'
+    )
+    source = opened(tmp_path, f'{declarations}<TEI xml:lang="nl-BE"><text><p>{body}</p></text></TEI>')
+    assert (source.text, protected(source)) == (text + "\n", fixed)
+
+
+def test_an_entity_stays_while_its_word_is_repaired(tmp_path):
+    assert rewritten(tmp_path, "<p>kcrk&e;</p>", {"kcrka": "kerka"}) == tei("<p>kerk&e;</p>")
+    with pytest.raises(HybridOCRError, match="cannot become"):
+        rewritten(tmp_path, "<p>kerk&e;</p>", {"kerka": "kerke"})
+
+
+def test_no_choice_goes_where_the_schema_has_none(tmp_path):
+    source = opened(tmp_path, tei("<p><w><m>kcrk</m></w> <w><c>c</c>en</w> <w>dc</w></p>"), keep_original=True)
+    made = edits(source.text, {"kcrk": "kerk", "cen": "een", "dc": "de"})
+    assert [edit.after for edit in source.writable_edits(0, made)] == ["de"]
+
+
+def test_each_text_of_a_corpus_is_corrected_in_its_own_language(tmp_path):
+    corpus = (
+        '<teiCorpus xml:lang="nl"><teiHeader/><TEI><text><p>De {} sprak met de koning.</p></text></TEI>'
+        '<TEI xml:lang="eng"><text><p>He went to {} house.</p></text></TEI>'
+        '<TEI><text xml:lang="fy"><p>De rninister is siik.</p></text></TEI></teiCorpus>'
+    )
+    (tmp_path / "in.xml").write_text(corpus.format("rninister", "tbe"))
+    results = correct_file(tmp_path / "in.xml", tmp_path / "out.xml", lang="nl")
+    assert [result.lang for result in results] == ["nl", "en", "fy"]
+    assert (tmp_path / "out.xml").read_text() == corpus.format("minister", "the")
+
+
+def test_an_older_log_finds_the_text_that_it_was_made_for(tmp_path):
+    body = '<p><w>a</w><w>b</w>&e;c<pb break="yes"/>d<choice><unclear>e</unclear><unclear>f</unclear></choice></p>'
+    assert opened(tmp_path, tei(body), as_first_released=True).text == "abcdef\n"

@@ -13,8 +13,7 @@ from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.quality.rating import Rater, Rating, block_spans, rate
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.files import find_texts, open_source
-from hybridocr.formats.layout.page_source import PageSource
-from hybridocr.formats.markup import read_page_file
+from hybridocr.formats.layout.lines import Layout
 from hybridocr.formats.options import FormatOptions
 from hybridocr.formats.packages.mets_file import MetsFile
 
@@ -38,11 +37,12 @@ def rate_file(path: Path, rater: Rater, options: FormatOptions, by_block: bool) 
     """A row for each document, or for each block: by its id where the format has one, or else by its first line."""
     source = open_source(path, options.encoding, options.field)
     documents = source.main_documents
+    has_blocks = by_block and not source.is_package and bool(source.layouts())
     for number, document in enumerate(documents, 1):
         model = rater.model_for(document.text)
         blocks: Iterator[tuple[str | None, str]] = iter([(None, document.text)])
         if by_block:
-            blocks = _page_blocks(path, options) if isinstance(source, PageSource) else _text_blocks(document.text)
+            blocks = _page_blocks(source.layouts()[0]) if has_blocks else _text_blocks(document.text)
         for name, text in blocks:
             figures = asdict(rate(text, rater.model_for_block(text, model) if by_block else model))
             rating = {key: round(value, 4) if isinstance(value, float) else value for key, value in figures.items()}
@@ -56,9 +56,8 @@ def _text_blocks(text: str) -> Iterator[tuple[str, str]]:
         yield f"line {line}", text[start:end]
 
 
-def _page_blocks(path: Path, options: FormatOptions) -> Iterator[tuple[str, str]]:
-    page = read_page_file(path, options)
-    for number, (block, lines) in enumerate(groupby(page.lines, lambda line: line.block), 1):
+def _page_blocks(layout: Layout) -> Iterator[tuple[str, str]]:
+    for number, (block, lines) in enumerate(groupby(layout.lines, lambda line: line.block), 1):
         yield block.get("ID") or block.get("id") or str(number), "\n".join(line.text + line.hyphen for line in lines)
 
 

@@ -28,11 +28,9 @@ class AbbyyFile(PageFile):
         self._letters: dict[Element, list[Element]] = {}
         for node in descendants(self.xml.root, "line"):
             words = []
-            for is_space, run in groupby(_characters(node), lambda character: _text(character) == " "):
-                if not is_space:
-                    letters = list(run)
-                    self._letters[letters[0]] = letters
-                    words.append(Word("".join(map(_text, letters)), letters[0]))
+            for text, letters in _words(node):
+                self._letters[letters[0]] = letters
+                words.append(Word(text, letters[0]))
             if not words and (text := _flow(node).text):
                 words = [Word(text, node)]
             types = (outer.get("blockType") for outer in node.iterancestors())
@@ -50,7 +48,7 @@ class AbbyyFile(PageFile):
         if line.words[0].node is line.node:
             _flow(line.node).rewrite(edits)
             return
-        cells = _cells(line.node)
+        cells, variants = _cells(line.node), _word_variants(line.node)
         olds = [_text(cell[0]) for cell in cells]
         steps = zip(cells, olds, share_out(olds, apply_edits(line.text, edits)), strict=True)
         touched: set[Element] = set()
@@ -59,6 +57,10 @@ class AbbyyFile(PageFile):
                 changed, _, news = zip(*run, strict=True)
                 touched.update(self._retype([node for cell in changed for node in cell], "".join(news)))
         _mark_word_starts(line.node, cells, touched)
+        words = list(_words(line.node)) if variants else []
+        for node, word in variants:
+            if word not in words:
+                remove(node)
 
     def _retype(self, old: list[Element], text: str) -> list[Element]:
         """One element for each character. Where their number changes, they share the old ones' box."""
@@ -80,6 +82,27 @@ class AbbyyFile(PageFile):
 
 def _characters(line: Element) -> list[Element]:
     return line.findall("{*}formatting/{*}charParams")
+
+
+def _words(line: Element) -> Iterator[tuple[str, list[Element]]]:
+    characters = ((_text(node), node) for node in _characters(line))
+    for is_space, run in groupby(characters, lambda character: character[0] == " "):
+        if not is_space:
+            texts, nodes = zip(*run, strict=True)
+            yield "".join(texts), list(nodes)
+
+
+def _word_variants(line: Element) -> list[tuple[Element, tuple[str, list[Element]] | None]]:
+    """The engine's other readings of a word stand before its first character. Each comes with that word."""
+    if line.find("{*}formatting/{*}wordRecVariants") is None:
+        return []
+    word_of = {node: word for word in _words(line) for node in word[1]}
+    nodes = [None, *line.iterfind("{*}formatting/*"), None]
+    return [
+        (node, word_of.get(following) or word_of.get(previous))
+        for previous, node, following in zip(nodes, nodes[1:], nodes[2:], strict=False)
+        if local_name(node) == "wordRecVariants"
+    ]
 
 
 def _cells(line: Element) -> list[list[Element]]:

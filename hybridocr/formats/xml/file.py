@@ -36,7 +36,11 @@ class XmlFile:
         parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, strip_cdata=False)
         try:
             return etree.fromstring(text.encode(errors="replace"), parser)
+        except MemoryError:
+            raise self._out_of_memory() from None
         except etree.XMLSyntaxError as error:
+            if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
+                raise self._out_of_memory() from None
             if "depth" in error.msg.lower():
                 raise self.too_deep() from None
             if "XML_PARSE_HUGE" in error.msg:
@@ -46,6 +50,9 @@ class XmlFile:
             raise HybridOCRError(
                 f"{self.name}: not well-formed XML ({error.msg}). Repair the file, or export it again."
             ) from None
+
+    def _out_of_memory(self) -> HybridOCRError:
+        return HybridOCRError(f"{self.name}: there is not enough memory to read it. Use fewer --jobs, or split it.")
 
     def too_deep(self) -> HybridOCRError:
         return HybridOCRError(f"{self.name}: nested deeper than the limit of {MAX_DEPTH} elements. Export it again.")
