@@ -14,8 +14,7 @@ from hybridocr.batch.readings import Found, ReadingFinder, open_readings
 from hybridocr.batch.settings import Settings, load_corrector, load_rater
 from hybridocr.errors import HybridOCRError, ServerError, UnsupportedFormatError
 from hybridocr.formats.detect import FOREIGN_SUFFIXES, format_suffix
-from hybridocr.formats.encoding import read_bytes
-from hybridocr.formats.files import load_source
+from hybridocr.formats.files import load_source, read_content
 from hybridocr.formats.options import FormatOptions
 from hybridocr.formats.output import copy_file
 from hybridocr.formats.packages.checksum_list import is_checksum_list
@@ -170,7 +169,7 @@ def worth_correcting(document: Document, settings: Settings) -> Document:
 def open_job(job: Job, settings: Settings) -> Source:
     if job.is_foreign(settings.formats):
         raise UnsupportedFormatError(job.name)
-    return load_source(read_bytes(job.source), job.source, settings.formats)
+    return load_source(read_content(job.source), job.source, settings.formats)
 
 
 def run_job(job: Job, settings: Settings, keep_results: bool, verify: bool = False) -> Outcome:

@@ -12,8 +12,8 @@ from hybridocr.batch.summary import Summary
 from hybridocr.batch.work import Page, correct_pages
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import format_suffix
-from hybridocr.formats.encoding import read_bytes, read_stream
-from hybridocr.formats.files import load_source
+from hybridocr.formats.encoding import read_stream
+from hybridocr.formats.files import check_output, load_source, read_content
 from hybridocr.formats.packages.fixity import find_mismatches, name_mismatches
 from hybridocr.formats.source import Source
 from hybridocr.runtime.progress import notify
@@ -22,11 +22,11 @@ from hybridocr.text.result import Result
 STANDARD_STREAM = Path("-")
 
 
-def read_given(path: Path) -> bytes:
-    return read_stream(sys.stdin.buffer, "standard input") if path == STANDARD_STREAM else read_bytes(path)
+def read_given(path: Path) -> bytes | None:
+    return read_stream(sys.stdin.buffer, "standard input") if path == STANDARD_STREAM else read_content(path)
 
 
-def load_given(data: bytes, path: Path, settings: Settings) -> Source:
+def load_given(data: bytes | None, path: Path, settings: Settings) -> Source:
     return load_source(data, Path("standard input") if path == STANDARD_STREAM else path, settings.formats)
 
 
@@ -43,6 +43,8 @@ def correct_single(
 ) -> Summary:
     refuse_pdf_output(output)
     source = load_given(read_given(path), path, settings)
+    if output or not changes.diff:
+        check_output(source, output)
     mismatches = find_mismatches(path, settings.formats.encoding) if verify else []
     found = ReadingFinder(settings.second_reading).find(None if path == STANDARD_STREAM else path, Path(path.name))
     if settings.book and not source.is_package:  # The records of a data set may be pages.

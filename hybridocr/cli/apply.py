@@ -14,6 +14,7 @@ from hybridocr.batch.settings import Settings
 from hybridocr.batch.single import STANDARD_STREAM, load_given, read_given, refuse_pdf_output
 from hybridocr.errors import HybridOCRError
 from hybridocr.formats.detect import is_mets
+from hybridocr.formats.files import check_output
 from hybridocr.formats.source import Source
 from hybridocr.review.replay import Tally, entries_for, read_logs
 from hybridocr.runtime.progress import notify
@@ -68,6 +69,7 @@ def _replay_file(given: Path, logs: tuple[Path, ...], target: Path | None, setti
     else:
         read = partial(load_given, read_given(given), given)
     _, source, edits = fit_log(read, partial(entries_for, logs=read_logs(logs)), settings)
+    check_output(source, target)
     if target:
         source.write(target, edits)
     else:

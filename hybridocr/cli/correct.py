@@ -41,7 +41,7 @@ class _SectionedCommand(click.Command):
                 formatter.write_dl(list(texts.items()))
 
 
-@click.command(cls=_SectionedCommand, short_help="Correct text, a PDF, ALTO, METS, PAGE, hOCR, TEI or a data set.")
+@click.command(cls=_SectionedCommand, short_help="Correct text, EPUB, DOCX, PDF, ALTO, METS, PAGE, TEI and more.")
 @click.argument("inputs", nargs=-1, required=True, type=_PATH, metavar="INPUT...")
 @click.option("-o", "--output", type=click.Path(), metavar="OUT", help="A file or folder. Default: standard output.")
 @cascade_options
@@ -68,7 +68,7 @@ class _SectionedCommand(click.Command):
 @click.option("--encoding", metavar="NAME", help="The inputs' encoding. Default: detected.")
 @click.option("--field", metavar="NAME", help="The text's field in JSON Lines, CSV or TSV.")
 @click.option("--skip-type", multiple=True, metavar="TYPE", help="Leave such blocks alone: ADVERTISEMENT.")
-@click.option("--keep-original", is_flag=True, help="Keep the OCR too: in ALTO as ALTERNATIVE, in TEI as <sic>.")
+@click.option("--keep-original", is_flag=True, help="Keep the OCR too, in ALTO and TEI; track changes in DOCX.")
 @click.option("--book", is_flag=True, help="The files of each folder are the pages of one work. It repairs more.")
 @click.option(
     "-j",
@@ -104,8 +104,8 @@ def command(
 ) -> None:
     """Correct OCR errors. INPUT is a file, a folder, or - for standard input.
 
-    Plain text, Markdown, ALTO, METS, PAGE, hOCR, ABBYY, TEI, JSON Lines, CSV and TSV come back in the format that
-    they had. A PDF comes back as text.
+    Plain text, Markdown, EPUB, DOCX, HTML, subtitles, ALTO, METS, PAGE, hOCR, ABBYY, TEI, JSON Lines, CSV and TSV
+    come back in the format that they had. A PDF comes back as text.
     """
     source = click.get_current_context().get_parameter_source("images")
     if not report and source == click.core.ParameterSource.COMMANDLINE:
