@@ -8,7 +8,9 @@ from itertools import accumulate
 
 from hybridocr.model.lexicon.lexicon import Lexicon
 from hybridocr.options import Options
+from hybridocr.rules.footnotes import find_note_numbers
 from hybridocr.rules.hyphens import find_hyphens, with_hyphen, with_real_hyphens
+from hybridocr.rules.moved_notes import MovedNotes
 from hybridocr.rules.pages import find_furniture
 from hybridocr.rules.seams import parted_at_seams
 from hybridocr.rules.well_formed import find_hidden, find_kept_marks
@@ -26,9 +28,13 @@ class Layout:
     def __init__(self, document: Document, lexicon: Lexicon, options: Options) -> None:
         text, is_free = document.text, not document.fixed_layout
         self.is_fixed, self._seams = document.fixed_layout, document.seams
-        protected = sorted(document.protected)
+        furniture = find_furniture(text) if options.runs("pages") else []
+        self._notes = notes = MovedNotes(text)
+        if is_free and options.reflow:
+            self._notes = notes = MovedNotes.of(document, furniture, _Spans(sorted(document.protected)).covers)
+        text, protected = notes.text, sorted(notes.spans(document.protected))
         self._protected = _Spans(protected)
-        masked = mask(text, find_furniture(text)) if options.runs("pages") else text
+        masked = mask(text, notes.spans(furniture))
         hidden = find_hidden(masked, lexicon)
         breaks, suspended, are_stranded = find_hyphens(masked, lexicon)
         solid = _Spans(sorted([*hidden.things, *hidden.markup]))
@@ -38,13 +44,17 @@ class Layout:
         self._working = working = WorkingText(text, with_real_hyphens(masked, breaks), breaks)
         self._gaps: list[Edit] = []
         if is_free and (options.preset == "novel" or options.reflow):
-            gaps = rewrite_gaps(text, masked, drop_furniture=options.preset == "novel", reflow=options.reflow)
+            is_novel = options.preset == "novel"
+            gaps = rewrite_gaps(
+                text, masked, drop_furniture=is_novel, reflow=options.reflow, paragraphs=notes.paragraphs
+            )
             self._gaps = [gap for gap in gaps if not self._protected.touch(gap)]
         self._breaks = _Spans([(cut.start, cut.end) for cut in breaks])
         things, markup = map(working.spans_from_original, hidden)
         meetings = [end for _, end in working.spans_from_original((cut.start - 1, cut.start) for cut in breaks)]
         units = Units(working.text, Hidden(things, markup), meetings)
         frozen = [*protected, *find_kept_marks(masked), *((hyphen - 1, hyphen + 1) for hyphen in suspended)]
+        frozen += notes.spans([*find_note_numbers(document.text), *notes.marks])
         if not is_free:
             frozen += (
                 (max(match.start() - 1, 0), match.end())
@@ -55,7 +65,7 @@ class Layout:
 
     def spans_in_units(self, spans: Iterable[Span]) -> list[Span]:
         """From spans of the document, those of the units' text."""
-        return self._working.spans_from_original(spans)
+        return self._working.spans_from_original(self._notes.spans(spans))
 
     def to_original(self, edits: Iterable[Edit], doubts: Iterable[Edit]) -> tuple[list[Edit], list[Edit]]:
         working, ordered = self._working, _in_order(map(with_hyphen, edits) if self._keeps_hyphens else edits)
@@ -71,7 +81,7 @@ class Layout:
             gap for gap in self._gaps if not taken.touch(gap) and (gap.stage == "pages" or not self._breaks.touch(gap))
         ]
         left = (replace(doubt, after=doubt.before) for doubt in map(working.in_place, _in_order(doubts)))
-        return _in_order(placed + gaps), [doubt for doubt in left if not taken.touch(doubt)]
+        return self._notes.to_original(_in_order(placed + gaps), [doubt for doubt in left if not taken.touch(doubt)])
 
 
 class _Spans:

@@ -12,6 +12,7 @@ from statistics import median
 
 from rapidfuzz import fuzz
 
+from hybridocr.rules.footnotes import find_call
 from hybridocr.text.document import Span
 
 _LINE = re.compile(r"[^\s](?:[^\r\n\f]*[^\s])?")
@@ -54,7 +55,12 @@ def find_furniture(text: str) -> list[Span]:
     found.update(n.line for n in numbers if n.alone and _is_lone_page_number(n, lines, bool(chains)))
     numbered = {number.line for chain in chains for number in chain if not number.alone}
     found |= _running_heads(lines, found, numbered)
-    return [(lines[at].start, lines[at].end) for at in sorted(found)]
+    return [(lines[at].start, lines[at].end) for at in sorted(found) if not _is_note(text, lines[at])]
+
+
+def _is_note(text: str, line: _Line) -> bool:
+    """Short notes recur too, and their numbers may keep step with the pages."""
+    return not line.text.isupper() and find_call(text, line.start) is not None
 
 
 def _lines(text: str) -> list[_Line]:

@@ -1,9 +1,10 @@
 """New white space between lines, when page furniture goes or paragraphs are reflowed."""
 
 import re
+from collections.abc import Container
 from statistics import median
 
-from hybridocr.text.document import Edit
+from hybridocr.text.document import Edit, Span
 
 LINE_BREAK = re.compile(r"\r\n|[\r\n\f\v\x85\u2028\u2029]")
 _SPACE = re.compile(r"\s+")
@@ -15,10 +16,17 @@ def line_breaks(gap: str) -> int:
     return len(LINE_BREAK.findall(gap))
 
 
-def rewrite_gaps(text: str, masked: str, *, drop_furniture: bool, reflow: bool) -> list[Edit]:
-    """`masked` is the text with line breaks in place of its page furniture."""
+def find_gaps(text: str) -> list[Span]:
+    """The white space between lines."""
+    return [match.span() for match in _SPACE.finditer(text) if LINE_BREAK.search(match[0])]
+
+
+def rewrite_gaps(
+    text: str, masked: str, *, drop_furniture: bool, reflow: bool, paragraphs: Container[int] = ()
+) -> list[Edit]:
+    """`masked` is the text with line breaks in place of its page furniture. `paragraphs` are known edges of some."""
     newline = "\r\n" if "\r\n" in text else "\r" if "\r" in text and "\n" not in text else "\n"
-    gaps = [match.span() for match in _SPACE.finditer(masked) if LINE_BREAK.search(match[0])]
+    gaps = find_gaps(masked)
     lengths = [start - previous for (_, previous), (start, _) in zip([(0, 0), *gaps], gaps, strict=False)]
     full_line = median(sorted(lengths)[len(lengths) // 2 :]) if lengths else 0
     edits = []
@@ -37,11 +45,12 @@ def rewrite_gaps(text: str, masked: str, *, drop_furniture: bool, reflow: bool) 
             )
         else:
             new_paragraph = line_breaks(old) > 1 or (not continues and ((finished and short) or len(indent) > 1))
+        is_known = start in paragraphs or end in paragraphs
         if not is_inside:
             new = newline if start else ""
-        elif not new_paragraph:
+        elif not (new_paragraph or is_known):
             new = " " if reflow else newline + "\f" * old.count("\f") + indent
-        elif has_furniture or "\f" in old:
+        elif has_furniture or "\f" in old or (is_known and line_breaks(old) < 2):
             new = 2 * newline + ("" if reflow else "\f" * old.count("\f")) + indent
         else:
             continue
