@@ -25,6 +25,10 @@ _STEPS_A_NAT = 10.0
 _SWITCH_COST = 4.5
 _WORD = re.compile(r"[^\W\d_]+")
 _SAMPLE = 12_000
+_FLOOR = 2e-5  # puts all languages at the same depth
+_SPACED = re.compile(r"(?<![^\W\d_])[^\W\d_](?:\s+[^\W\d_](?![^\W\d_])){2,}")
+_FEWEST_SPACED_LETTERS, _MOST_SPACED_LETTERS = 8, 600
+_LONGEST_WORD, _LOOSE_LETTER_COST = 14, 4.0
 
 
 def known_languages() -> list[str]:
@@ -36,14 +40,30 @@ def detect_language(text: str, likely: Sequence[str] = ("nl", "en", "de", "fr"))
     step = max(len(text) // 8, _SAMPLE // 8)
     sample = " ".join(text[start : start + _SAMPLE // 8] for start in range(0, len(text), step))
     words = [word for word in _WORD.findall(plain(sample).lower()) if len(word) > 1]
-    hashes = _hashes(words)
+    hashes, spaced = _hashes(words), _spaced_evidence(sample, sum(map(len, words)))
 
     def evidence(code: str) -> float:
-        # The floor puts all languages at the same depth.
-        score = np.log(np.maximum(_probabilities(code, hashes), 2e-5)).sum()
+        score = np.log(np.maximum(_probabilities(code, hashes), _FLOOR)).sum() + spaced.get(code, 0)
         return score + (8 + 0.1 * len(words) if code in likely else 0) + 0.5 * (code == likely[0])
 
     return max(known_languages(), key=evidence)
+
+
+def _spaced_evidence(sample: str, letters_in_words: int) -> dict[str, float]:
+    """For text that is mostly letter-spaced: the log probability of each language's best cut of it into words."""
+    letters = "".join("".join(_SPACED.findall(plain(sample).lower())).split())
+    if len(letters) <= max(letters_in_words, _FEWEST_SPACED_LETTERS):
+        return {}
+    letters, codes = letters[:_MOST_SPACED_LETTERS], known_languages()
+    lengths = np.arange(2, _LONGEST_WORD + 1)
+    hashes = _hashes(letters[max(end - length, 0) : end] for end in range(len(letters) + 1) for length in lengths)
+    shares = np.array([_probabilities(code, hashes) for code in codes]).reshape(len(codes), -1, len(lengths))
+    scores = np.where(shares < _FLOOR, -np.inf, np.log(np.maximum(shares, _FLOOR)))
+    best = np.zeros((len(codes), len(letters) + 1))
+    for end in range(1, len(letters) + 1):
+        ending_in_a_word = best[:, end - lengths[: end - 1]] + scores[:, end, : end - 1]
+        best[:, end] = np.maximum(best[:, end - 1] - _LOOSE_LETTER_COST, ending_in_a_word.max(axis=1, initial=-np.inf))
+    return dict(zip(codes, best[:, -1].tolist(), strict=True))
 
 
 def foreign_words(code: str, words: Sequence[str], own: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
