@@ -156,7 +156,7 @@ class Options:
 
 def _check_address(url: str) -> None:
     """The address is shown in summaries, so it may hold no secret. A refused one is not repeated, for that reason."""
-    if any(mark in url for mark in "@?#"):
+    if any(mark in regex.sub(r"\?api-version=[\w.-]+\Z", "", url) for mark in "@?#"):  # Azure needs that one.
         raise HybridOCRError("--llm takes an address without a password or a query. Put the key in OPENAI_API_KEY.")
     try:
         parts = urlsplit(url)

@@ -4,6 +4,7 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from click.testing import CliRunner
@@ -33,6 +34,7 @@ class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         server, body = self.server, json.loads(self.rfile.read(int(self.headers["Content-Length"])))
         server.asked.append({**body, "path": self.path, "key": self.headers["Authorization"]})
+        server.asked[-1]["azure key"] = self.headers["api-key"]
         text = body["messages"][-1]["content"]
         reply = server.script.pop(0) if server.script else server.usual(text)
         if reply == "silence":
@@ -180,3 +182,82 @@ def test_passages_hold_every_word_asked_for_once(words, data):
     chosen = data.draw(st.sets(st.sampled_from(words), max_size=5)) if words else set()
     sent = " ".join(passages(text, sorted(f"\n{text}".index(f"\n{word}") for word in chosen))).split()
     assert chosen <= set(sent) and len(sent) == len(set(sent))
+
+
+def said_by(chat, passages):
+    with mock.patch.object(reader, "SecondReading", lambda _name, text: text):
+        return chat.read(passages)
+
+
+def refusing(server, fault, is_refused):
+    working = server.usual
+    server.usual = lambda text: fault if is_refused(text) else working(text)
+    return reader.ChatReader(server.url, "tiny")
+
+
+@pytest.mark.parametrize("fault", [refusal(400, "Invalid prompt: flagged"), refusal(403, "Your input was flagged")])
+@pytest.mark.parametrize("others", [[], ["een rninister", "twee"]])
+def test_a_flagged_passage_is_left_out_and_counted(server, fault, others):
+    chat = refusing(server, fault, lambda text: "moord" in text)
+    said = said_by(chat, [*others, "de rninister en de moord " * 9])
+    assert (said.count("minister"), chat.unanswered) == (bool(others), 1)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [refusal(400, "maximum context length is 512"), refusal(500, "Context size has been exceeded"), refusal(413)],
+)
+def test_what_is_too_long_is_asked_in_halves(server, fault):
+    chat = refusing(server, fault, lambda text: len(text) > 200)
+    assert said_by(chat, [NOISY * 6, NOISY]).count(" minister") == 7
+    assert not chat.unanswered and not server.waits
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        refusal(400, "Could not finish the message because max_tokens or model output limit was reached."),
+        completion("Okay, the user wants this mended:\n\nSo " + NOISY, "length"),
+    ],
+)
+def test_a_model_that_reasons_gets_more_room_and_only_its_answer_is_kept(server, first):
+    server.script += first, completion(f"So, once more.\n</think>\n{CLEAN}")
+    for _ in range(2):
+        assert said_by(reader.ChatReader(server.url, "tiny"), [NOISY]) == CLEAN.strip()
+    assert len(server.asked) == 2 and server.asked[1]["max_tokens"] > 5000 > server.asked[0]["max_tokens"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [
+        (refusal(400, "No such thing"), "No such thing"),
+        (refusal(403, f"Region blocked for {KEY[:9]}**"), "Region blocked"),
+    ],
+)
+def test_a_server_that_refuses_everything_stops_the_run(server, fault, said):
+    with pytest.raises(HybridOCRError, match=said) as caught:
+        refusing(server, fault, bool).read([f"{number} {NOISY * 9}" for number in range(40)])
+    assert len(server.asked) <= 8 and KEY[:9] not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        refusal(500, "System role not supported"),
+        refusal(400, "Conversation roles must alternate user/assistant"),
+        refusal(400, "Unsupported value: 'messages[0].role' does not support 'system' with this model."),
+    ],
+)
+def test_without_a_system_role_the_instruction_goes_with_the_text(server, fault):
+    server.script.append(fault)
+    client.ChatClient(server.url, "tiny").ask("Mend this.", "tekst", 9)
+    (message,) = server.asked[1]["messages"]
+    assert message["role"] == "user" and message["content"].startswith("Mend this.")
+
+
+def test_azure_gets_its_version_and_its_header(server):
+    url = server.url.replace("/v1", "/openai/deployments/tiny?api-version=2024-10-21")
+    Corrector("nl", llm=url, llm_model="tiny", preset="llm").correct(NOISY)
+    (asked,) = server.asked
+    assert asked["path"] == "/openai/deployments/tiny/chat/completions?api-version=2024-10-21"
+    assert (asked["azure key"], asked["key"]) == (KEY, None)

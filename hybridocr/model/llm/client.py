@@ -28,11 +28,26 @@ _ATTEMPTS, _TIMEOUTS = 6, 2
 _FIRST_WAIT, _LONGEST_WAIT = 0.5, 300
 _PASSING = (408, 409, 429)  # and every 5xx
 _LARGEST_RESPONSE = 1 << 22
+_ABOUT_THE_TEXT = (400, 403, 413, 422)
+# Servers agree on neither a status nor a code for these, so their words must tell.
+_NO_SYSTEM_ROLE = re.compile(
+    r"\bsystem\W{1,3}(?:role|message|prompt|instruction)|\brole\b.{0,60}\bsystem\b|roles must alternate"
+    r"|developer instruction",
+    re.I,
+)
+_OUT_OF_TOKENS = re.compile(r"output limit was reached|higher max_(?:completion_)?tokens", re.I)
+_TOO_LONG = re.compile(r"context[ _](?:length|size|window)|too (?:long|large|many tokens)|max_new_tokens", re.I)
 
 
 class Answer(NamedTuple):
     text: str
     is_cut_off: bool = False
+
+
+class RefusalError(ServerError):
+    """The server will not take this request, but may take another."""
+
+    is_too_long = False
 
 
 class _PassingError(Exception):
@@ -59,14 +74,18 @@ class ChatClient:
         if self._key and parts.scheme == "http" and not is_local:
             notify_once(f"{url}: the key in {KEY_VARIABLE} travels unencrypted. Use https, or unset it.")
         self._opener = build_opener(_NoRedirects, ProxyHandler({} if is_local else None))
-        self._refused: set[str] = set()  # Some models take no temperature, and know max_tokens by another name.
+        # Azure takes a key in a header of its own, and only an Entra ID token, which is a JWT, as a bearer's.
+        is_azure = parts.query or "/openai/deployments/" in path or (parts.hostname or "").endswith(".azure.com")
+        is_azure_key = is_azure and not self._key.startswith("eyJ")
+        self._key_header = ("api-key", self._key) if is_azure_key else ("Authorization", f"Bearer {self._key}")
+        # Some models take no temperature or no system role, and know max_tokens by another name.
+        self._refused: set[str] = set()
 
     def ask(self, instruction: str, text: str, most_tokens: int) -> Answer:
-        messages = [{"role": "system", "content": instruction}, {"role": "user", "content": text}]
         attempts = timeouts = 0
         while True:
             try:
-                return self._post(messages, most_tokens)
+                return self._post(instruction, text, most_tokens)
             except _PassingError as fault:
                 attempts, timeouts = attempts + 1, timeouts + fault.is_timeout
                 wait = _FIRST_WAIT * 2 ** (attempts - 1) * random.uniform(0.75, 1) if fault.wait is None else fault.wait
@@ -77,7 +96,10 @@ class ChatClient:
                     raise self._error(f"{fault.cause}, in {attempts} attempts", remedy) from None
                 sleep(wait)
 
-    def _post(self, messages: list[dict[str, str]], most_tokens: int) -> Answer:
+    def _post(self, instruction: str, text: str, most_tokens: int) -> Answer:
+        messages = [{"role": "system", "content": instruction}, {"role": "user", "content": text}]
+        if "system" in self._refused:
+            messages = [{"role": "user", "content": f"{instruction}\n\nThe passages:\n\n{text}"}]
         limit = "max_completion_tokens" if "max_tokens" in self._refused else "max_tokens"
         body = {"model": self.model, "messages": messages, limit: most_tokens}
         if "temperature" not in self._refused:
@@ -85,7 +107,7 @@ class ChatClient:
         headers = {"Content-Type": "application/json", "User-Agent": f"hybridocr/{VERSION}"}
         request = Request(self.url, json.dumps(body).encode(), headers)
         if self._key:
-            request.add_unredirected_header("Authorization", f"Bearer {self._key}")
+            request.add_unredirected_header(*self._key_header)
         try:
             with self._opener.open(request, timeout=_TIMEOUT_SECONDS) as response:
                 content = response.read(_LARGEST_RESPONSE)
@@ -113,22 +135,34 @@ class ChatClient:
         status, said = error.code, ""
         with suppress(OSError, HTTPException), error:
             said = error.read(_LARGEST_RESPONSE).decode(errors="replace")
-        if status in (401, 403):  # Their messages quote part of the key.
+        if status == 401:  # Its message quotes part of the key.
             raise self._error(f"access is refused (HTTP {status})", f"Put a valid key in {KEY_VARIABLE}.") from None
         if 300 <= status < 400:
             raise self._error(f"it redirects (HTTP {status})", "Give --llm the final address.") from None
         cause = f"HTTP {status} ({self._shown(_message(said)) or 'no reason given'})"
         if "insufficient_quota" in said:
             raise self._error(cause, "Check the account's credit.") from None
-        if status in _PASSING or status >= 500:
+        if status in (400, 422, 500):
+            unsupported = {name for name in ("max_tokens", "temperature") if name in body and name in said}
+            unsupported = unsupported if "support" in said.lower() else set()
+            if len(body["messages"]) > 1 and _NO_SYSTEM_ROLE.search(_message(said)):
+                unsupported.add("system")
+            if _OUT_OF_TOKENS.search(said):
+                return Answer("", is_cut_off=True)
+            if unsupported and not _TOO_LONG.search(said):
+                self._refused |= unsupported
+                raise _PassingError(cause, 0) from None
+        is_too_long = status == 413 or (status in (400, 422, 500) and _TOO_LONG.search(said) is not None)
+        if not is_too_long and (status in _PASSING or status >= 500):
             raise _PassingError(cause, _asked_wait(error.headers)) from None
-        if status == 400 and "content_filter" in said:
-            return Answer("")
-        unsupported = {name for name in ("max_tokens", "temperature") if name in body and name in said}
-        if status == 400 and unsupported and "support" in said.lower():
-            self._refused |= unsupported
-            raise _PassingError(cause, 0) from None
-        raise self._error(cause, "Check --llm, which mostly ends in /v1, and --llm-model.") from None
+        remedy = "Check --llm, which mostly ends in /v1, and --llm-model."
+        if status == 403:
+            remedy = f"Check that this model is open to your account, region and network, and {KEY_VARIABLE}."
+        if not is_too_long and status not in _ABOUT_THE_TEXT:
+            raise self._error(cause, remedy) from None
+        refusal = RefusalError(*self._error(cause, "Give the model a longer context." if is_too_long else remedy).args)
+        refusal.is_too_long = is_too_long
+        raise refusal from None
 
     def _error(self, cause: str, remedy: str) -> ServerError:
         return ServerError(f"{self.url}: {cause}. {remedy} The answers so far are kept.")
@@ -138,7 +172,10 @@ class ChatClient:
         return text.replace(self._key, "[key]") if len(self._key) >= 8 else text
 
     def _shown(self, said: str) -> str:
-        return "".join(filter(str.isprintable, " ".join(self._without_key(said).split())))[:200].rstrip(".")
+        words = self._without_key(said).split()
+        if len(self._key) >= 8:  # Some quote its ends, with stars between them.
+            words = ["[key]" if self._key[:6] in word or f"*{self._key[-4:]}" in word else word for word in words]
+        return "".join(filter(str.isprintable, " ".join(words)))[:200].rstrip(".")
 
 
 def _message(body: str) -> str:
