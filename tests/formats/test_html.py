@@ -29,6 +29,7 @@ def rewritten(tmp_path, page, changes):
         ("<p>de ko<span epub:type=pagebreak>12</span>ning<sup>1</sup> M<sup>r</sup>", "de koning¹ Mr", ["r"]),
         ("<p><img alt=D src=d.png>aar was het", "aar was het", ["a"]),
         ("<html lang=nl><p lang=fy>it<p>een lange zin", "it\n\neen lange zin", ["it"]),
+        ("<html lang=en><p><span lang=nl>een lange zin</span> 1", "een lange zin 1", ["1"]),
         ("<table><tr><td>van<td>de</table><p>the class ocr_page", "van\n\nde\n\nthe class ocr_page", []),
     ],
 )

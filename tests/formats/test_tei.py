@@ -86,6 +86,8 @@ def test_the_output_reads_as_the_edited_text(parts, start, new, keep_original):
         ("caf&eacute; &ship; &unknown;", "café de Ĳssel & co &unknown;", ["&unknown;"]),
         ('de<pb break="yes"/>kerk<cb break="yes"/>, zo', "de\nkerk, zo", []),
         ("de ko<pb/>ning <pb/>sprak", "de ko\nning sprak", ["o", "n"]),
+        ('de ko<pb/><lb break="no"/>ning', "de koning", []),
+        ('hij zei <q xml:lang="fy">it bern is siik</q>', "hij zei it bern is siik", ["it bern is siik"]),
         ("de ko-<cb/>ning", "de ko-\nning", []),
         ("<w>de</w><w>kerk</w><pc>,</pc><pc>(</pc><w>ja</w><pc>)</pc>", "de kerk,(ja)", []),
         ('<w join="right">do</w><w>nt</w><w><w>voet</w><w>bal</w></w><w join="left">s</w>', "dont voetbals", []),

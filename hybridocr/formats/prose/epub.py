@@ -35,6 +35,7 @@ class Epub(Source):
             raise UnsupportedFormatError(f"{self.name}: this EPUB is encrypted (DRM). Give a copy that is not.")
         lang = next((node.text or "" for node in descendants(package, "language")), "")
         self._prose = RunningText()
+        self._prose.declared_language = lang
         self._texts = {part: decode(archive.read(part), f"{self.name}: {part}", options.encoding) for part in parts}
         self._encoding = options.encoding
         self._part_of: dict[Run, str] = {}

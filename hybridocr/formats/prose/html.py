@@ -65,6 +65,8 @@ def read_html(prose: RunningText, source: str, options: FormatOptions, *, is_xml
     runs = []
     for token, context in in_context(source, options, is_xml=is_xml, lang=lang):
         if not isinstance(token, Text):
+            if token.name in ("html", "body") and not lang and isinstance(token, Start):
+                prose.declared_language = context.lang
             if token.name in _STANDS_FOR_LETTERS:
                 prose.hole()
             elif context.is_read and (token.name in _BLOCKS or token.name in _LINES):

@@ -12,7 +12,7 @@ from hybridocr.text.document import Document, Edit, Span
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _OPENING, _NO_SPACE_AFTER = "([„“«", "([„“‘«'’\"-"
-_WORTH_A_NOTE = 0.2  # of the text, in other languages
+_FAIR_SHARE = 0.2  # of a text
 
 
 @dataclass(eq=False, slots=True)
@@ -25,6 +25,7 @@ class RunningText:
 
     def __init__(self) -> None:
         self.flow = Flow()
+        self.declared_language = ""  # the tag of the text as a whole
         self._protected: list[Span] = []
         self._declared: list[tuple[str, Span]] = []
         self._letters: Counter[str] = Counter()  # by declared language
@@ -36,17 +37,23 @@ class RunningText:
         if not (text := getattr(*slot)):
             return
         flow = self.flow
-        is_glued = flow.is_in_word and flow.last_character not in _NO_SPACE_AFTER
-        if self._edge and is_glued and (text[0].isalnum() or text[0] in _OPENING):
-            if self._may_cut_a_word and flow.last_character.isalpha():
-                self.hole()
-            flow.part(self._edge)
+        if self._edge and not flow.is_joined:
+            self._part_before(text[0])
         if (start := flow.add(slot)) is not None:
             if is_protected or (self._follows_hole and not text[0].isspace()):
                 self._protected.append((start, flow.length if is_protected else start + 1))
             self._letters[code := primary_language(lang)] += flow.length - start
             self._declared += [(code, (start, flow.length))] if code else []
         self._edge, self._follows_hole = "", False
+
+    def _part_before(self, first: str) -> None:
+        flow = self.flow
+        if first.isspace() or not flow.is_in_word:
+            flow.part(" ")  # Taking this space out would not join the words.
+        elif flow.last_character not in _NO_SPACE_AFTER and (first.isalnum() or first in _OPENING):
+            if self._may_cut_a_word and flow.last_character.isalpha():
+                self.hole()
+            flow.part(self._edge)
 
     def add_fixed(self, text: str, *, is_protected: bool = False, lang: str = "") -> None:
         """Text that markup stands for. No edit can change it, but the rest of its word may."""
@@ -72,7 +79,10 @@ class RunningText:
 
     @property
     def language(self) -> str:
-        """The one that most of the text is declared to be in, if any."""
+        """The text's own, unless little of it is in that: templates declare one too. Then that of most of it."""
+        own = primary_language(self.declared_language)
+        if self._letters[own] > _FAIR_SHARE * self._letters.total():
+            return own
         return max(self._letters, key=self._letters.__getitem__, default="")
 
     def _foreign(self) -> list[Span]:
@@ -87,7 +97,7 @@ class RunningText:
     def notes(self, name: str) -> list[str]:
         share = sum(end - start for start, end in self._foreign()) / max(self.flow.length, 1)
         note = f"{name}: {share:.0%} of the text is marked as another language than the rest, and is left alone."
-        return [note] if share > _WORTH_A_NOTE else []
+        return [note] if share > _FAIR_SHARE else []
 
     def splices(self, edit: Edit) -> list[Splice] | None:
         """None if the edit would change what markup stands for."""
@@ -110,7 +120,7 @@ class RunningText:
 
 def with_splices(splices: Sequence[Splice]) -> str:
     """The new text of the one slot that they all lie in."""
-    old, pieces, position = getattr(*splices[0].slot), [], 0
+    old, pieces, position = getattr(*splices[0].slot), list[str](), 0
     for _, start, end, text in splices:
         pieces += old[position:start], text
         position = end

@@ -93,6 +93,8 @@ class _Text:
         if name in _NOT_THE_TEXT or self._is_other_reading(element):
             return
         lang = element.get(_LANG, element.get("lang", lang))  # The second is TEI P4's.
+        if name in ("text", "body"):
+            prose.declared_language = lang
         is_protected = is_protected or name in _LEFT_ALONE or is_skipped([name, element.get("type")], self._options)
         gap = "\n\n" if name in _BLOCKS else "\n" if name in _LINES else " " if name == "cell" else ""
         if name in _BREAKS and element.get("break") == "no":

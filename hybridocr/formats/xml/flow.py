@@ -34,7 +34,7 @@ class Flow:
         self._pieces: list[tuple[str, list[Splice]]] = []  # a word or a gap, and where it stands
         self._gap = ""
         self._spaces: list[Splice] | None = []  # None for a gap that markup makes, which no edit can change
-        self._is_joined = False
+        self.is_joined = False
         for slot in slots:
             self.add(slot)
 
@@ -44,7 +44,7 @@ class Flow:
 
     @property
     def is_in_word(self) -> bool:
-        return bool(self.length) and (self._is_joined or not self._gap)
+        return bool(self.length) and (self.is_joined or not self._gap)
 
     @property
     def last_character(self) -> str:
@@ -64,7 +64,7 @@ class Flow:
                 self._append(self._gap, self._spaces or [])
             first = self.length if first is None else first
             self._append(match[0], [place])
-            self._gap, self._spaces, self._is_joined = "", [], False
+            self._gap, self._spaces, self.is_joined = "", [], False
         return first
 
     def part(self, gap: str) -> None:
@@ -72,7 +72,7 @@ class Flow:
 
     def join(self) -> None:
         """The next word goes on from the last, whatever lies between them."""
-        self._is_joined = True
+        self.is_joined = True
 
     def _append(self, text: str, places: list[Splice]) -> None:
         self._starts.append(self.length)
