@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import click
-from ocrd import OcrdPageResult, Processor
+from ocrd import OcrdPageResult, Processor, ResourceNotFoundError
 from ocrd.decorators import ocrd_cli_options, ocrd_cli_wrap_processor
 from ocrd_models.ocrd_page import OcrdPage, parseEtree, to_xml
 
 from hybridocr.corrector import Corrector
+from hybridocr.errors import HybridOCRError
 from hybridocr.formats.files import load_source
 from hybridocr.formats.options import FormatOptions
 
@@ -24,7 +25,10 @@ class Correct(Processor):
 
     def setup(self) -> None:
         given = self.parameter
-        files = {name: self.resolve_resource(given[name]) for name in ("model", "lexicon", "names") if given[name]}
+        try:
+            files = {name: self.resolve_resource(given[name]) for name in ("model", "lexicon", "names") if given[name]}
+        except ResourceNotFoundError as error:
+            raise HybridOCRError(f"{error.name}: there is no such file or resource. Check the path.") from None
         self._corrector = Corrector(given["lang"] or None, caution=given["caution"], **files)
         self._corrector._prepare()  # before OCR-D forks its workers
 

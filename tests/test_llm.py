@@ -200,7 +200,7 @@ def refusing(server, fault, is_refused):
 def test_a_flagged_passage_is_left_out_and_counted(server, fault, others):
     chat = refusing(server, fault, lambda text: "moord" in text)
     said = said_by(chat, [*others, "de rninister en de moord " * 9])
-    assert (said.count("minister"), chat.unanswered) == (bool(others), 1)
+    assert (said.count("minister"), chat.take_unanswered()) == (bool(others), 1)
 
 
 @pytest.mark.parametrize(
@@ -210,7 +210,7 @@ def test_a_flagged_passage_is_left_out_and_counted(server, fault, others):
 def test_what_is_too_long_is_asked_in_halves(server, fault):
     chat = refusing(server, fault, lambda text: len(text) > 200)
     assert said_by(chat, [NOISY * 6, NOISY]).count(" minister") == 7
-    assert not chat.unanswered and not server.waits
+    assert not chat.take_unanswered() and not server.waits
 
 
 @pytest.mark.parametrize(
@@ -253,6 +253,16 @@ def test_without_a_system_role_the_instruction_goes_with_the_text(server, fault)
     client.ChatClient(server.url, "tiny").ask("Mend this.", "tekst", 9)
     (message,) = server.asked[1]["messages"]
     assert message["role"] == "user" and message["content"].startswith("Mend this.")
+
+
+@pytest.mark.parametrize("arguments", [["in/1.txt"], ["in", "-o", "out"], ["in", "-o", "out", "--book"]])
+def test_the_summary_counts_the_passages_left_out(server, arguments):
+    Path("in").mkdir()
+    Path("in/1.txt").write_text(NOISY)
+    refusing(server, refusal(400, "content_filter"), lambda text: "oorlog" in text)
+    options = "-l", "nl", "-j", "1", "--llm", server.url, "--llm-model", "tiny"
+    result = CliRunner().invoke(main, ["correct", *arguments, *options])
+    assert result.exit_code == 0 and ", 1 passage without the chat model" in result.stderr
 
 
 def test_azure_gets_its_version_and_its_header(server):

@@ -54,7 +54,9 @@ def test_a_file_group_is_corrected_into_a_valid_one(tmp_path):
     workspace.save_mets()
     (tmp_path / "names.txt").write_text("Wiebrenqa\n")
     command = [sys.executable, "-c", "from hybridocr.cli.ocrd import main; main()", "-m", tmp_path / "mets.xml"]
-    subprocess.run([*command, "-I", "OCR", "-O", "COR", "-P", "lang", "nld", "-P", "names", "names.txt"], check=True)
+    subprocess.run(
+        [*command, "-I", "OCR", "-O", "COR", "-P", "lang", "nld", "-P", "names", tmp_path / "names.txt"], check=True
+    )
     workspace.reload_mets()
     with pushd_popd(tmp_path):
         (line,) = page_from_file(next(workspace.find_files(file_grp="COR"))).get_Page().get_AllTextLines()

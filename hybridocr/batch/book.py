@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from hybridocr.batch.job import Job, Kind, Outcome, Status, attempt, open_job, run_job, uncorrected, writable, write_job
-from hybridocr.batch.settings import Settings
+from hybridocr.batch.settings import Settings, take_unanswered
 from hybridocr.batch.work import Page, correct_pages
 from hybridocr.errors import HybridOCRError, UnsupportedFormatError
 from hybridocr.formats.detect import format_suffix, is_mets
@@ -61,9 +61,12 @@ def work_job(pages: Sequence[Job], due: Sequence[Job]) -> Job:
 
 
 def run_job_or_work(job: Job, settings: Settings, keep_results: bool, verify: bool = False) -> Outcome:
-    if not job.pages:
-        return run_job(job, settings, keep_results, verify)
-    return attempt(job, partial(_run_work, job, settings, keep_results))
+    if job.pages:
+        outcome = attempt(job, partial(_run_work, job, settings, keep_results))
+    else:
+        outcome = run_job(job, settings, keep_results, verify)
+    next(iter(outcome.pages.values()), outcome).unanswered = take_unanswered(settings)
+    return outcome
 
 
 def _run_work(work: Job, settings: Settings, keep_results: bool) -> Outcome:

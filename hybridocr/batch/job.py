@@ -108,6 +108,7 @@ class Outcome:
     words: int = 0
     edits: int = 0
     reviewed: int = 0  # of those edits
+    unanswered: int = 0  # passages, by the chat model
     langs: Counter[str] = field(default_factory=Counter)
     results: list[Result] | None = None
     mismatches: list[Mismatch] = field(default_factory=list)

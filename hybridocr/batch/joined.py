@@ -35,13 +35,14 @@ class JoinedPages:
     def deal(self, edits: Iterable[Edit]) -> Iterator[tuple[int, Edit]]:
         """Each edit with the number of its page, and with offsets in that page. A page keeps its last line end."""
         for edit in edits:
+            is_gap = edit.stage == "reflow" and edit.after.isspace()  # and no footnote that was moved
             for number in self.between(edit.start, edit.end):
                 text, offset = self.pages[number].text, self.starts[number]
                 start, end = edit.start - offset, edit.end - offset
                 if edit.stage == "pages" and (start <= 0 or end >= len(text)):
                     if removal := _removal_at_an_edge(edit, text, max(start, 0), min(end, len(text))):
                         yield number, removal
-                elif 0 <= start <= end <= len(text) and not (edit.stage == "reflow" and end == len(text)):
+                elif 0 <= start <= end <= len(text) and not (is_gap and end == len(text)):
                     yield number, replace(edit, start=start, end=end)
 
 

@@ -74,6 +74,12 @@ def load_corrector(settings: Settings) -> Corrector:
     return Corrector(settings.lang, settings.model, **asdict(settings.options))
 
 
+def take_unanswered(settings: Settings) -> int:
+    """How many passages the chat model left out in this process, since this was last asked."""
+    chat = load_corrector(settings)._chat if settings.options.llm else None
+    return chat.take_unanswered() if chat else 0
+
+
 @lru_cache(maxsize=1)
 def load_rater(settings: Settings) -> "Rater":
     from hybridocr.evaluation.quality.rating import Rater

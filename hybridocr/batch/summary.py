@@ -3,7 +3,7 @@
 from collections import Counter
 
 from hybridocr.batch.job import Outcome, Status
-from hybridocr.batch.settings import Settings, load_corrector
+from hybridocr.batch.settings import Settings, load_corrector, take_unanswered
 from hybridocr.version import VERSION
 
 
@@ -16,6 +16,7 @@ class Summary:
         self._words = 0
         self._edits = 0
         self._reviewed = 0
+        self._unanswered = 0
         self._langs: Counter[str] = Counter()
 
     def add(self, outcome: Outcome, files: int = 1) -> None:
@@ -25,6 +26,7 @@ class Summary:
         self._words += outcome.words
         self._edits += outcome.edits
         self._reviewed += outcome.reviewed
+        self._unanswered += outcome.unanswered
         self._langs += outcome.langs
         for file, cause in outcome.mismatches:
             self.mismatches.setdefault(file, cause)
@@ -37,6 +39,8 @@ class Summary:
         if self._reviewed or settings.options.reviewed:
             done.append(f"{_count(self._reviewed, 'edit')} from reviews")
         done += [f"{self.files[status]:,} {status}" for status in list(Status)[1:] if self.files[status]]
+        if unanswered := self._unanswered + take_unanswered(settings):
+            done.append(f"{_count(unanswered, 'passage')} without the chat model")
         if self.mismatches:
             done.append(f"{len(self.mismatches):,} checksum mismatch{'es' * (len(self.mismatches) > 1)}")
         detected = ", ".join(sorted(self._langs, key=lambda lang: (-self._langs[lang], lang)))

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridocr import Corrector
+from hybridocr import Corrector, correct_file
 from hybridocr.text.document import apply_edits
 
 TOP = "The ship left the harbour at dawn, and the captain, who had\nslept little that night,{} stood for an hour on the"
@@ -56,6 +56,16 @@ def test_an_item_of_a_list_is_no_note():
 def test_a_note_that_recurs_is_no_running_head():
     page = f"{TOP.format(1)}\n\n1 Ibid.\n\f"
     assert reflowed(page * 4 + REST, reflow=False).count("1 Ibid.") == 4
+
+
+@pytest.mark.parametrize("seam", ["\f", "$"])
+def test_in_a_book_each_file_keeps_its_notes(tmp_path, seam):
+    pages = f"{TOP.format(1)}\n\n1 See the log.\n\f{seam}bridge of the ship.".split("$")
+    for number, page in enumerate(pages):
+        (tmp_path / f"{number}.txt").write_text(page)
+    results = correct_file(tmp_path, tmp_path.with_suffix(".out"), lang="en", book=True, reflow=True)
+    assert results[0].text.strip().endswith("\n\n1 See the log.")
+    assert sorted(" ".join(result.text for result in results).split()) == sorted(" ".join(pages).split())
 
 
 def test_without_reflow_nothing_moves():

@@ -56,7 +56,9 @@ def _spaced_evidence(sample: str, letters_in_words: int) -> dict[str, float]:
         return {}
     letters, codes = letters[:_MOST_SPACED_LETTERS], known_languages()
     lengths = np.arange(2, _LONGEST_WORD + 1)
-    hashes = _hashes(letters[max(end - length, 0) : end] for end in range(len(letters) + 1) for length in lengths)
+    hashes = _hashes(
+        letters[max(end - length, 0) : end] for end in range(len(letters) + 1) for length in lengths.tolist()
+    )
     shares = np.array([_probabilities(code, hashes) for code in codes]).reshape(len(codes), -1, len(lengths))
     scores = np.where(shares < _FLOOR, -np.inf, np.log(np.maximum(shares, _FLOOR)))
     best = np.zeros((len(codes), len(letters) + 1))

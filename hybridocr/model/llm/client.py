@@ -143,8 +143,8 @@ class ChatClient:
         if "insufficient_quota" in said:
             raise self._error(cause, "Check the account's credit.") from None
         if status in (400, 422, 500):
-            unsupported = {name for name in ("max_tokens", "temperature") if name in body and name in said}
-            unsupported = unsupported if "support" in said.lower() else set()
+            named = ("max_tokens", "temperature") if "support" in said.lower() else ()
+            unsupported: set[str] = {name for name in named if name in body and name in said}
             if len(body["messages"]) > 1 and _NO_SYSTEM_ROLE.search(_message(said)):
                 unsupported.add("system")
             if _OUT_OF_TOKENS.search(said):

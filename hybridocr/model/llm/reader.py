@@ -32,7 +32,12 @@ class ChatReader:
     def __init__(self, url: str, model: str) -> None:
         self._client = ChatClient(url, model)
         self._takes_some = False
-        self.unanswered = 0  # passages, so far
+        self._unanswered = 0
+
+    def take_unanswered(self) -> int:
+        """How many passages went without an answer since the last call."""
+        count, self._unanswered = self._unanswered, 0
+        return count
 
     def read(self, passages: Sequence[str]) -> SecondReading:
         """The answers need no parsing: like any second reading, they are lined up with the OCR by their words."""
@@ -54,7 +59,7 @@ class ChatReader:
             finally:
                 stopped.set()
         said = [text for request in requests for text in answers[request]]
-        self.unanswered += said.count("")
+        self._unanswered += said.count("")
         if not all(said):
             notify_once(f"{self._client.model} refused or skipped some passages. They are corrected without it.")
         return SecondReading("reading:llm", "\n\n".join(said))
@@ -102,10 +107,7 @@ class ChatReader:
 
 
 def _opens_alike(answer: str, request: str) -> bool:
-    """On its first line, or after one that announces it."""
-    announcement, _, rest = answer.partition("\n")
-    openings = [answer, rest.lstrip()] if announcement.rstrip().endswith(":") else [answer]
-    return any(fuzz.ratio(own[:_OPENING], request[: min(len(own), _OPENING)]) >= 75 for own in filter(None, openings))
+    return fuzz.ratio(answer[:_OPENING], request[: min(len(answer), _OPENING)]) >= 75
 
 
 def _halves(parts: list[str], gap: str) -> tuple[str, str]:
