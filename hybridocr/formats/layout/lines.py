@@ -45,13 +45,9 @@ class Layout:
             span for word, span in zip(line.words, line.spans(), strict=True) if word.protected or word in halves
         )
 
-    def lines_at(self, start: int, end: int) -> Iterator[tuple[Line, Span]]:
-        """The lines that a span of the document touches, each with its part of the span."""
-        first = max(bisect_right(self._starts, start) - 1, 0)
-        for number in range(first, bisect_right(self._starts, max(start, end - 1))):
-            line, offset = self.lines[number], self._starts[number]
-            length = len(line.text)
-            yield line, (min(max(start - offset, 0), length), min(end - offset, length))
+    def placed_lines(self) -> Iterator[tuple[int, Line]]:
+        """Each line with its offset in the document."""
+        return zip(self._starts, self.lines, strict=True)
 
     def can_hold(self, edit: Edit) -> bool:
         try:
