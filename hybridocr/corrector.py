@@ -144,6 +144,13 @@ class Corrector:
             return result
         return reviews.at_their_places(replace(document, protected=tuple(self._protection.spans(document))), result)
 
+    def _settles(self, read: str, lang: str) -> bool:
+        """Whether a decision on what was read would hold wherever that recurs."""
+        from hybridocr.opinions.decisions import is_non_word
+
+        with _Turns.lock:
+            return is_non_word(read, self._cascade(lang).model.lexicon)
+
     def _explain(
         self, document: Document, spans: Sequence[Span], readings: Sequence["GivenReading"]
     ) -> list["Explanation"]:

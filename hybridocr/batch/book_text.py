@@ -94,7 +94,7 @@ def correct_book_text(
     mismatches = [each for job in checked for each in find_mismatches(job.source, settings.formats.encoding)]
     results = [correct_as_one(book.pages, book.joined, settings)]
     book.notes = [note for page in book.pages for note in page.notes]
-    deliver(book.name, book, results, output, changes)
+    deliver(book.name, book, results, output, settings, changes)
     summary = Summary()
     summary.add(replace(Outcome.of(book, results), mismatches=mismatches), files=len(book.pages))
     for outcome in book.left_out:

@@ -5,19 +5,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
+from hybridocr.batch.settings import Settings
 from hybridocr.formats.editlog import format_log
 from hybridocr.formats.output import output_stream
 from hybridocr.formats.source import Source
-from hybridocr.runtime.progress import notify
 from hybridocr.text.result import Result
-
-if TYPE_CHECKING:
-    from hybridocr.formats.packages.scan_finder import ScanFinder
-    from hybridocr.review.pictures import Pictures
 
 Corrected = tuple[str, Source, Sequence[Result]]  # with the file's name in the log
 
@@ -38,52 +33,30 @@ class Changes:
     def wanted(self) -> bool:
         return bool(self.files or self.diff or self.collect)
 
-    def write(self, corrected: Iterable[Corrected], *, is_collection: bool) -> None:
-        """Holds one file at a time."""
+    def write(
+        self, corrected: Iterable[Corrected], results: Iterable[Result], settings: Settings, *, is_collection: bool
+    ) -> None:
+        """Holds one file at a time. `results` are those of all files, which only a report goes through first."""
         with ExitStack() as stack:
             log = stack.enter_context(output_stream(self.log)) if self.log else None
-            names = (self._show(*file, log, is_collection) for file in corrected)
-            if self.report and is_collection:
-                from hybridocr.review.collection import write_index
+            shown = (self._show(file, log) for file in corrected)
+            if self.report:
+                from hybridocr.batch.report import write_report
 
-                write_index(self.report, names)
+                write_report(self.report, self.images, shown, results, settings, is_collection=is_collection)
             else:
-                deque(names, maxlen=0)
+                deque(shown, maxlen=0)
 
-    @cached_property
-    def _finder(self) -> "ScanFinder":
-        from hybridocr.formats.packages.scan_finder import ScanFinder
-
-        return ScanFinder(self.images)
-
-    def _pictures(self, source: Source, results: Sequence[Result]) -> "Pictures | None":
-        if not source.layouts():
-            return None
-        from hybridocr.review.pictures import take_pictures
-
-        pictures = take_pictures(source, results, self._finder)
-        # Many people have no scans. They read why there are none in the report alone.
-        if self.images and pictures.faults:
-            notify(f"{source.name}: the report lacks {len(pictures.faults):,} scan(s). {pictures.faults[0]}")
-        return pictures
-
-    def _show(
-        self, name: str, source: Source, results: Sequence[Result], log: BinaryIO | None, is_collection: bool
-    ) -> str:
+    def _show(self, file: Corrected, log: BinaryIO | None) -> Corrected:
+        name, source, results = file
         if self.collect:
             self.collect(source, results)
         if log:
             log.write(format_log(name, source.documents, [result.edits for result in results]))
-        if self.report:
-            from hybridocr.review.collection import page_path
-            from hybridocr.review.page import write_page
-
-            page, index = (page_path(self.report, name), self.report) if is_collection else (self.report, None)
-            write_page(page, name, source.documents, results, index, self._pictures(source, results))
         if self.diff:
             from hybridocr.review.diff import wants_colour, word_diff
 
             diff = word_diff(name, source.documents, results, colour=wants_colour(sys.stdout))
             sys.stdout.buffer.write(diff.encode(errors="replace"))
             sys.stdout.buffer.flush()
-        return name
+        return file

@@ -57,7 +57,8 @@ def correct_collection(
         if changes.wanted:
             corrected = plan.finished(Status.CORRECTED)
             files = ((job.name, open_job(job, settings), outcome.results or []) for job, outcome in corrected)
-            changes.write(files, is_collection=True)
+            results = (result for _, outcome in plan.finished(Status.CORRECTED) for result in outcome.results or ())
+            changes.write(files, results, settings, is_collection=True)
         _name_the_rest(plan, run.summary)
         if not settings.book and (hint := run.spotter.hint()):
             notify(hint)

@@ -53,20 +53,22 @@ def correct_single(
         results = writable(source, correct_pages([page], settings)[0])
     else:
         results = correct_source(source, settings, found)
-    deliver(path.name, source, results, output, changes)
+    deliver(path.name, source, results, output, settings, changes)
     name_mismatches(mismatches)
     summary = Summary()
     summary.add(replace(Outcome.of(source, results), mismatches=mismatches))
     return summary
 
 
-def deliver(name: str, source: Source, results: list[Result], output: Path | None, changes: Changes) -> None:
+def deliver(
+    name: str, source: Source, results: list[Result], output: Path | None, settings: Settings, changes: Changes
+) -> None:
     edits = [result.edits for result in results]
     if output:
         source.write(output, edits)
     elif not changes.diff:
         sys.stdout.buffer.write(source.render(edits))
         sys.stdout.buffer.flush()
-    changes.write([(name, source, results)], is_collection=False)
+    changes.write([(name, source, results)], results, settings, is_collection=False)
     for note in source.notes:
         notify(note)

@@ -26,6 +26,11 @@ def page_path(report: Path, name: str) -> Path:
     return pages_folder(report).joinpath(*("__" if part in ("..", path.anchor) else part for part in path.parts))
 
 
+def shortlist_path(report: Path) -> Path:
+    """The page with the most useful decisions of the whole collection."""
+    return pages_folder(report) / "_most-useful.html"
+
+
 def link(source: Path, target: Path) -> str:
     """The relative URL of one page from another."""
     return quote(os.fsencode(PurePath(os.path.relpath(target, source.parent)).as_posix()))
@@ -33,7 +38,8 @@ def link(source: Path, target: Path) -> str:
 
 def write_index(report: Path, names: Iterable[str]) -> None:
     """List every file of the run. One without a page, because it failed, is listed as such."""
-    write_html(report, "Corrected files", "index", ["index"], {}, _rows(report, names))
+    data = {"shortlist": link(report, shortlist_path(report))}
+    write_html(report, "Corrected files", "index", ["index"], data, _rows(report, names))
 
 
 def _rows(report: Path, names: Iterable[str]) -> Iterator[dict[str, object]]:

@@ -17,6 +17,7 @@ from hybridocr.formats.editlog import log_records
 from hybridocr.review.collection import link
 from hybridocr.review.html import write_html
 from hybridocr.review.marks import LAYOUT_STAGES, marked
+from hybridocr.review.usefulness import Series, Usefulness
 from hybridocr.text.document import Document, Edit
 from hybridocr.text.result import Result
 
@@ -35,12 +36,31 @@ def write_page(
     results: Sequence[Result],
     index: Path | None = None,
     pictures: "Pictures | None" = None,
+    usefulness: Usefulness | None = None,
 ) -> None:
-    """`index` is the collection's index, which the page then links to."""
-    shown = [_document(name, number, *pair) for number, pair in enumerate(zip(documents, results, strict=True))]
-    words = sum(len(document.text.split()) for document in documents)
-    changes = sum(len(result.edits) for result in results)
-    doubts = sum(len(document["marks"]) for document in shown) - changes
+    """`index` is the collection's index, which the page then links to, and `usefulness` is the collection's too."""
+    usefulness, shown, series = usefulness or Usefulness(results), [], []
+    for number, (document, result) in enumerate(zip(documents, results, strict=True)):
+        marks = marked(result)
+        blank, *records = log_records(name, document.text, [Edit(0, 0, "", "", "manual"), *marks], number)
+        shown.append(shown_document(document, blank, records))
+        series.append([usefulness.series(mark, result.lang) for mark in marks])
+    write_review(path, name, shown, series, index, pictures)
+
+
+def write_review(
+    path: Path,
+    name: str,
+    shown: Sequence[dict[str, Any]],
+    series: Sequence[Sequence[Series]],
+    index: Path | None,
+    pictures: "Pictures | None" = None,
+    *,
+    is_shortlist: bool = False,
+) -> None:
+    """`series` has that of each mark of each document."""
+    words = sum(len(document["text"].split()) for document in shown)
+    changed = [mark["after"] != mark["before"] for document in shown for mark in document["marks"]]
     data = {
         "name": name,
         "words": words,
@@ -48,16 +68,18 @@ def write_page(
         # Decisions that the browser keeps belong to exactly this text and these changes.
         "key": hashlib.sha256(json.dumps(shown).encode()).hexdigest()[:24],
         "layoutStages": LAYOUT_STAGES,
-        "pictures": pictures.lines if pictures else [],
-        "noScan": pictures.reasons if pictures else [],
+        "pages": pictures.pages if pictures else [],
+        "isShortlist": is_shortlist,
     }
-    for (number, place), scan in pictures.of_mark.items() if pictures else ():
-        shown[number]["marks"][place] |= scan
-    write_html(path, name, "review", _SCRIPTS, data, shown, note=f"{words} {changes} {doubts}")
+    for number, (document, own) in enumerate(zip(shown, series, strict=True)):
+        document["lines"] = pictures.lines.get(number, []) if pictures else []
+        for mark, (key, places, worth) in zip(document["marks"], own, strict=True):
+            mark |= {"series": key, "places": places, "worth": round(worth, 4)}
+    write_html(path, name, "review", _SCRIPTS, data, shown, note=f"{words} {sum(changed)} {changed.count(False)}")
 
 
-def _document(name: str, number: int, document: Document, result: Result) -> dict[str, Any]:
-    blank, *records = log_records(name, document.text, [Edit(0, 0, "", "", "manual"), *marked(result)], number)
+def shown_document(document: Document, blank: dict[str, Any], records: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """`blank` is the log's record for an edit that the reader makes."""
     marks = [
         {key: value for key, value in record.items() if key not in _SHARED_KEYS}
         | {"letters": _letters(record["before"], record["after"])}

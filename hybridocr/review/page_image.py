@@ -1,6 +1,5 @@
-"""Lines cut from a page's scan, small enough to put thousands in one report."""
+"""A page's scan in grey, reduced as far as its letters allow."""
 
-import base64
 import io
 import warnings
 
@@ -11,16 +10,17 @@ from hybridocr.formats.layout.columns import Box
 from hybridocr.formats.layout.page_geometry import PageGeometry
 from hybridocr.formats.packages.scan_finder import Scan
 
-_LINE_HEIGHT, _WIDEST = 28, 1400  # pixels
-_MARGIN = 0.35  # of a line's height
+_LETTER_HEIGHT, _LONGEST_SIDE = 28, 8000  # pixels
 _SHAPE_TOLERANCE = 0.04
 _UNKNOWN_DPI = 72  # Programs write 1 or 72 when they do not know.
-_FORMAT = "webp" if features.check("webp") else "jpeg"
 
 
 class PageImage:
-    def __init__(self, scan: Scan, geometry: PageGeometry) -> None:
-        self._name = scan.path.name
+    format = "webp" if features.check("webp") else "jpeg"
+
+    def __init__(self, scan: Scan, geometry: PageGeometry, letter_height: float) -> None:
+        self._file = scan.path.name
+        self.name = self._file + (f", page {scan.frame + 1}" if scan.frames > 1 else "")
         try:
             with warnings.catch_warnings(action="ignore"), Image.open(scan.path) as image:
                 self._turn_to(image, scan)
@@ -28,10 +28,14 @@ class PageImage:
                 self._image = _grey(image)
         except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError):
             raise self._unfit("is damaged, too large or of an unknown format", "Save it again as PNG") from None
-        self._across, self._down = self._scale(geometry, dpi)
+        across, down = self._scale(geometry, dpi)
+        factor = min(1, _LETTER_HEIGHT / max(letter_height * down, 1), _LONGEST_SIDE / max(self.size))
+        width, height = (max(round(side * factor), 1) for side in self.size)
+        self._image = self._image.resize((width, height), Image.Resampling.LANCZOS, reducing_gap=2)
+        self._across, self._down = across * factor, down * factor
 
     def _unfit(self, cause: str, remedy: str) -> HybridOCRError:
-        return HybridOCRError(f"{self._name} {cause}. {remedy}, or give other scans with --images.")
+        return HybridOCRError(f"{self._file} {cause}. {remedy}, or give other scans with --images.")
 
     def _turn_to(self, image: Image.Image, scan: Scan) -> None:
         pages = [0]
@@ -57,20 +61,20 @@ class PageImage:
             raise self._unfit("has no resolution, and the page no size", "Store its resolution in it")
         return dpi / geometry.units_per_inch, dpi / geometry.units_per_inch
 
-    def cut(self, line: Box, letter_height: float) -> tuple[str, Box] | None:
-        """The picture as a data URL, and what it covers in the page's unit. None if the line lies outside the image."""
-        margin = _MARGIN * letter_height
-        left, right = (_pixel(x * self._across, self._image.width) for x in (line.left - margin, line.right + margin))
-        top, bottom = (_pixel(y * self._down, self._image.height) for y in (line.top - margin, line.bottom + margin))
-        if left >= right or top >= bottom:
-            return None
-        factor = min(1, _LINE_HEIGHT / max(letter_height * self._down, 1), _WIDEST / max(right - left, bottom - top))
-        size = max(round((right - left) * factor), 1), max(round((bottom - top) * factor), 1)
+    def pixels(self, box: Box) -> tuple[int, int, int, int] | None:
+        """From the page's unit. None if the box lies outside the image."""
+        left, right = (_pixel(x * self._across, self._image.width) for x in (box.left, box.right))
+        top, bottom = (_pixel(y * self._down, self._image.height) for y in (box.top, box.bottom))
+        return (left, top, right, bottom) if left < right and top < bottom else None
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self._image.size
+
+    def encoded(self) -> bytes:
         stream = io.BytesIO()
-        picture = self._image.crop((left, top, right, bottom)).resize(size, Image.Resampling.LANCZOS)
-        picture.save(stream, _FORMAT, quality=35, method=2)
-        covered = Box(left / self._across, top / self._down, right / self._across, bottom / self._down)
-        return f"data:image/{_FORMAT};base64,{base64.b64encode(stream.getvalue()).decode()}", covered
+        self._image.save(stream, self.format, quality=35, method=2)
+        return stream.getvalue()
 
 
 def _pixel(place: float, limit: int) -> int:

@@ -43,7 +43,8 @@ def tab(browser):
     page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on(
-        "request", lambda request: re.match(r"file:.*\.html$|blob:|data:", request.url) or faults.append(request.url)
+        "request",
+        lambda request: re.match(r"file:.*\.(html(#.*)?|webp)$|blob:|data:", request.url) or faults.append(request.url),
     )
     yield page
     context.close()

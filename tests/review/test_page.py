@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from browsing import centre_of
 from click.testing import CliRunner
 from layouts import alto, block, strings
 
@@ -79,16 +80,7 @@ def press(tab, *keys):
 
 
 def double_click(tab, word):
-    find = """word => {
-        const walker = document.createTreeWalker(document.getElementById("text"), NodeFilter.SHOW_TEXT);
-        while (!walker.nextNode().data.includes(word));
-        const range = new Range(), start = walker.currentNode.data.indexOf(word);
-        range.setStart(walker.currentNode, start);
-        range.setEnd(walker.currentNode, start + word.length);
-        const box = range.getBoundingClientRect();
-        return [box.x + box.width / 2, box.y + box.height / 2];
-    }"""
-    tab.mouse.dblclick(*tab.evaluate(find, word))
+    tab.mouse.dblclick(*centre_of(tab, word))
 
 
 def records(log):
@@ -128,7 +120,21 @@ def test_the_keyboard_accepts_rejects_retypes_and_picks(review, tab, tmp_path):
     assert reviewed() == "𝔇e minister zei dat zy op tijdig uur kwam.\r\nZy las met stuk van Jansscn, en zy zweeg.\r\n"
     accepted, rejected, retyped, *_ = records((tmp_path / "log.jsonl").read_bytes())
     assert accepted["decision"] == "accepted"
+    assert [each["review"] for each in (accepted, rejected, retyped)] == ["accepted", "rejected", "typed"]
     assert (rejected["after"], rejected["proposed"], retyped["stage"]) == ("zy", "zij", "manual")
+
+
+def test_most_useful_first_decides_each_place_of_a_word_at_once(review, tab):
+    changes = {"zy": ("zij", 0.7), "Zy": ("Zij", 0.9), "bet": ("het", 0.6), "Jansscn": ("Jansscn", 0.3, "Janssen")}
+    reviewed = review("zy las bet van Jansscn. Zy zag Jansscn, en zy ging.", changes)
+    tab.select_option("#order", "useful")
+    assert tab.locator("#list .show").all_inner_texts() == ["zy → zij", "Jansscn", "bet → het"]
+    assert "settles 3 places" in tab.inner_text("#facts")
+    press(tab, "r", "1")
+    assert tab.inner_text("#change") == "bet → het"
+    assert reviewed() == "zy las het van Janssen. Zy zag Janssen, en zy ging."
+    press(tab, "u", "u", "a")
+    assert tab.inner_text("#progress") == "3 accepted"
 
 
 def test_least_sure_first_with_suspicious_words(review, tab):

@@ -5,9 +5,11 @@ import io
 import sys
 
 import pytest
+from browsing import centre_of
 from click.testing import CliRunner
 from layouts import alto, block, package, strings
 
+from hybridocr import correct_file
 from hybridocr.cli.main import main
 from hybridocr.formats.files import open_source
 from hybridocr.formats.packages.scan_finder import ScanFinder
@@ -60,11 +62,28 @@ def scan(path, scale=1, blank=False, **options):
 
 
 def assert_framed(pictures):
-    ((place,),) = (mark["scan"] for mark in pictures.of_mark.values())
-    picture = Image.open(io.BytesIO(base64.b64decode(pictures.lines[place["line"]]["url"].partition(",")[2])))
-    ink = picture.convert("L").point(lambda value: 255 * (value < 128)).getbbox()
-    left, top, width, height = (share * side / 100 for share, side in zip(place["box"], picture.size * 2, strict=True))
-    assert ink == pytest.approx((left, top, left + width, top + height), abs=1.5)
+    """The second word of the only line."""
+    (((*_, page, _, (_, (*_, box, _), _)),),) = pictures.lines.values()
+    picture = Image.open(io.BytesIO(base64.b64decode(pictures.pages[page]["url"].partition(",")[2])))
+    assert ink_of(picture) == pytest.approx(box, abs=1.5)
+
+
+def ink_of(picture):
+    return picture.convert("L").point(lambda value: 255 * (value < 80)).getbbox()
+
+
+def assert_framed_on_screen(tab, place):
+    """The box that the browser draws, against the ink that it draws."""
+    tab.wait_for_function(f"() => document.querySelector('{place} img').naturalWidth > 0")
+    picture, box = (tab.locator(f"{place} {part}").bounding_box() for part in (".picture", ".box"))
+    around = {"x": picture["x"], "y": picture["y"], "width": min(picture["width"], 300), "height": 45}
+    left, top = box["x"] - picture["x"], box["y"] - picture["y"]
+    ink = ink_of(Image.open(io.BytesIO(tab.screenshot(clip=around))))
+    assert ink == pytest.approx((left, top, left + box["width"], min(top + box["height"], 45)), abs=3)
+
+
+def click_word(tab, word):
+    tab.mouse.click(*centre_of(tab, word))
 
 
 @pytest.fixture
@@ -75,7 +94,8 @@ def pictured(tmp_path, corrected):
             (tmp_path / name).write_text(content)
         source = open_source(tmp_path / name, **options)
         results = [corrected(own.text, changes or {"tyd": "tijd"}) for own in source.documents]
-        pictures = picturing.take_pictures(source, results, ScanFinder(images and tmp_path / images))
+        finder = ScanFinder(images and tmp_path / images)
+        pictures = picturing.take_pictures(source.parts(), finder, tmp_path / "r.html")
         write_page(tmp_path / "r.html", name, source.documents, results, pictures=pictures)
         return pictures
 
@@ -114,7 +134,7 @@ def test_folders_tell_scans_of_one_name_apart(pictured, tmp_path):
     scan(tmp_path / "scans/1901/1.png", blank=True)
     scan(tmp_path / "scans/1902/1.png")
     assert_framed(pictured(ALTO, "ocr/1902/1.xml", "scans"))
-    assert not pictured(ALTO, "ocr/1903/1.xml", "scans").lines
+    assert pictured(ALTO, "ocr/1903/1.xml", "scans").faults
 
 
 def test_a_book_takes_numbered_scans_or_the_pages_of_a_tiff(pictured, tmp_path):
@@ -122,33 +142,70 @@ def test_a_book_takes_numbered_scans_or_the_pages_of_a_tiff(pictured, tmp_path):
     assert_framed(pictured(BOOK, "book_abbyy.xml", "scans"))
     blank.save(tmp_path / "book.tif", save_all=True, append_images=[inked.copy()])
     assert_framed(pictured(BOOK, "book.xml"))
-    assert "has 2 page(s)" in pictured(ALTO, "book.xml").reasons[0]
+    assert "has 2 page(s)" in pictured(ALTO, "book.xml").faults[0]
 
 
 def test_a_link_that_leads_far_away_is_not_followed(pictured, tmp_path):
     scan(tmp_path / "private.png")
     for link in tmp_path / "private.png", "../../private.png":
-        assert not pictured(HOCR.replace("leaf.png", str(link)), "a/b/page.hocr").lines
+        assert pictured(HOCR.replace("leaf.png", str(link)), "a/b/page.hocr").faults
 
 
 def test_what_is_missing_is_said(pictured, tmp_path, monkeypatch):
-    assert "--images" in pictured(ALTO).reasons[0]
+    assert "--images" in pictured(ALTO).faults[0]
     (tmp_path / "leaf.png").write_bytes(b"no image")
-    assert "leaf.png is damaged" in pictured(ALTO).reasons[0]
+    assert "leaf.png is damaged" in pictured(ALTO).faults[0]
     Image.new("L", (900, 500)).save(tmp_path / "leaf.png")
-    assert "another shape" in pictured(ALTO).reasons[0]
-    assert "no resolution" in pictured(UNSIZED.replace("pixel", "mm10")).reasons[0]
-    assert "outside" in pictured(UNSIZED.replace('VPOS="', 'VPOS="900')).reasons[0]
+    assert "another shape" in pictured(ALTO).faults[0]
+    assert "no resolution" in pictured(UNSIZED.replace("pixel", "mm10")).faults[0]
     monkeypatch.setitem(sys.modules, "PIL", None)
-    assert "extra 'scan'" in pictured(ALTO).reasons[0]
+    assert "extra 'scan'" in pictured(ALTO).faults[0]
 
 
-def test_a_book_keeps_the_least_sure_lines(pictured, tmp_path, monkeypatch):
-    monkeypatch.setattr(picturing, "MOST_LINES", 1)
+@pytest.mark.parametrize("kind", ["alto", "page without words"])
+def test_any_word_shows_its_line_and_a_key_its_page(pictured, tmp_path, tab, kind):
     scan(tmp_path / "leaf.png")
-    content = alto(block(strings("zy"), strings("op tyd", "x")))
-    pictures = pictured(content, changes={"zy": "zij", "tyd": ("tijd", 0.6)})
-    assert [list(pictures.of_mark[0, place]) for place in (0, 1)] == [["noScan"], ["scan"]]
+    pictured(FORMATS[kind], changes={"op": "of"})
+    tab.goto((tmp_path / "r.html").as_uri())
+    click_word(tab, "tyd")
+    assert_framed_on_screen(tab, "#scan")
+    assert ("estimated" in tab.inner_text("#scan-note")) == (kind != "alto")
+    tab.keyboard.press("p")
+    assert_framed_on_screen(tab, "#sheet")
+    assert tab.locator("#sheet .picture").bounding_box()["height"] == 900
+    for key in "rp":
+        tab.keyboard.press(key)
+    assert not tab.is_visible("#sheet")
+    assert tab.inner_text("#progress") == "none reviewed"
+
+
+def test_scans_beyond_the_limit_lie_beside_the_report(pictured, tmp_path, monkeypatch, tab):
+    monkeypatch.setattr(picturing, "MOST_BYTES", 1)
+    scan(tmp_path / "leaf.png")
+    pictured(ALTO)
+    assert "data:image" not in (tmp_path / "r.html").read_text()
+    tab.goto((tmp_path / "r.html").as_uri())
+    assert_framed_on_screen(tab, "#scan")
+
+
+def test_a_line_outside_the_image_is_named(pictured, tmp_path, tab):
+    scan(tmp_path / "leaf.png")
+    pictured(UNSIZED.replace('VPOS="', 'VPOS="900'))
+    tab.goto((tmp_path / "r.html").as_uri())
+    assert "outside" in tab.inner_text("#scan")
+
+
+def test_a_book_as_one_text_shows_each_pages_own_scan(tmp_path, tab):
+    (tmp_path / "in").mkdir()
+    for number, page in (1, alto(block(strings("Hij kwam gisteren")))), (2, ALTO):
+        (tmp_path / f"in/{number}.xml").write_text(page)
+        scan(tmp_path / f"in/{number}.png", blank=number == 1)
+    options = {"lang": "nl", "preset": "rules", "book": True, "to": "text"}
+    correct_file(tmp_path / "in", tmp_path / "book.txt", report=tmp_path / "r.html", **options)
+    tab.goto((tmp_path / "r.html").as_uri())
+    click_word(tab, "tyd")
+    assert tab.inner_text("#scan-note") == "2.png"
+    assert_framed_on_screen(tab, "#scan")
 
 
 def test_the_page_shows_both_lines_of_a_broken_word_or_says_why_not(pictured, tmp_path, tab):
@@ -173,4 +230,4 @@ def test_the_command_takes_a_folder_of_scans(tmp_path, monkeypatch, given, page)
     assert "Add --report" in CliRunner().invoke(main, arguments).stderr
     done = CliRunner().invoke(main, [*arguments, "--report", "r.html"])
     assert done.exit_code == 0, done.output
-    assert (tmp_path / page).read_text().count("data:image/") == 2
+    assert (tmp_path / page).read_text().count("data:image/") == 1

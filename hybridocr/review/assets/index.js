@@ -44,5 +44,6 @@ byId("summary").textContent = [
 for (const [key, label] of Object.entries(COLUMNS)) {
   byId("columns").append(element("th", { id: `by-${key}` }, button(label, () => sortBy(key))));
 }
+byId("shortlist").href = data.shortlist;
 byId("filter").oninput = showFiles;
 sortBy("noise");

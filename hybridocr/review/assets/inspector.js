@@ -5,10 +5,11 @@ const alternativesOf = (mark) =>
 
 function factsOf(mark) {
   return [
-    sources.length > 1 && `part ${mark.source.blank.document + 1}`,
+    data.isShortlist ? mark.source.blank.file : sources.length > 1 && `part ${mark.source.number + 1}`,
     `line ${mark.line}`,
     mark.proposed && `stage ${mark.stage} · confidence ${percent(mark)}`,
     isSuspicious(mark) && "suspicious, left alone",
+    byUsefulness() && mark.places > 1 && `settles ${number(mark.places)} places`,
     mark.decision,
   ].filter(Boolean).join(" · ");
 }
@@ -20,6 +21,7 @@ function drawInspector(mark, retype) {
   const shown = mark.decision === "retyped" ? mark.reading : mark.after;
   byId("change").replaceChildren(...changeLabel(mark.before, shown));
   byId("facts").textContent = factsOf(mark);
+  Object.assign(byId("in-file"), { href: mark.source.link ?? "", hidden: !mark.source.link });
   const choices = alternativesOf(mark).map((text, index) => element("button",
     { type: "button", onclick: () => retype(text) }, `${spelledOut(text) || "∅"} `, element("kbd", {}, index + 1)));
   byId("alternatives").replaceChildren(span("muted", choices.length ? "Alternatives" : "No alternatives"), ...choices);

@@ -30,12 +30,21 @@ function grouped(marks, { key }) {
   return [...series.values()].sort((a, b) => b.length - a.length);
 }
 
+// A suspicious word's confidence is that of the repair it did not get. Either way, a toss-up is least sure.
+const sureness = (mark) => (mark.proposed ? mark.confidence : 1 - mark.confidence);
+const leastSureFirst = (marks) => marks.sort((a, b) => sureness(a) - sureness(b));
+const byUsefulness = () => byId("order").value === "useful";
+
+// The places that one decision settles, least sure first. Suspicious words are among them: most errors are there.
+function usefulSeries() {
+  const marks = leastSureFirst(allMarks().filter((mark) => !isOwn(mark) && !isFolded(mark)));
+  return grouped(marks, { key: (mark) => mark.series || mark }).sort(([a], [b]) => b.worth - a.worth);
+}
+
 // The order in which Next and Previous go.
 function walkingOrder() {
-  const marks = listedMarks();
-  // A suspicious word's confidence is that of the repair it did not get. Either way, a toss-up is least sure.
-  const sureness = (mark) => (mark.proposed ? mark.confidence : 1 - mark.confidence);
-  return byId("order").value === "unsure" ? marks.sort((a, b) => sureness(a) - sureness(b)) : marks;
+  if (byUsefulness()) return usefulSeries().map((marks) => (marks.includes(current) ? current : marks[0]));
+  return byId("order").value === "unsure" ? leastSureFirst(listedMarks()) : listedMarks();
 }
 
 function seriesOf(mark) {
@@ -46,7 +55,8 @@ function seriesOf(mark) {
 
 function drawList(actions) {
   const series = SERIES[byId("order").value];
-  const entries = series ? grouped(listedMarks(), series) : walkingOrder().map((mark) => [mark]);
+  const useful = byUsefulness();
+  const entries = useful ? usefulSeries() : series ? grouped(listedMarks(), series) : walkingOrder().map((mark) => [mark]);
   listRows = [];
   showInBatches(byId("list"), byId("more"), entries, (marks) => {
     const first = marks[0];
@@ -57,8 +67,9 @@ function drawList(actions) {
     const accept = button(first.proposed ? `Accept${all}` : `Keep${all}`, () => actions.decide(marks, "accepted"));
     const reject = button(`Reject${all}`, () => actions.decide(marks, "rejected"));
     reject.hidden = !first.proposed;
-    const note = series ? `${number(marks.length)}×` : first.proposed ? percent(first) : "left alone";
-    const stage = series || !first.proposed ? [] : [element("span", { className: "muted stage", title: first.stage }, first.stage)];
+    const places = useful ? first.places : marks.length;
+    const note = series || places > 1 ? `${number(places)}×` : first.proposed ? percent(first) : "left alone";
+    const stage = series || useful || !first.proposed ? [] : [element("span", { className: "muted stage", title: first.stage }, first.stage)];
     const row = { marks, accept, reject, node: element("li", {}, show, ...stage, span("muted", note), accept, reject) };
     listRows.push(row);
     updateRow(row, actions.current());

@@ -11,9 +11,10 @@ function adopt(source, record) {
   return { ...own, letters, source, proposed: own.after !== own.before, decision: null, reading: own.after };
 }
 
-for (const source of sources) {
+for (const [number, source] of sources.entries()) {
   source.characters = Array.from(source.text);
   source.offset = totalLength;
+  source.number = number;
   source.marks = source.marks.map((record) => adopt(source, record));
   totalLength += source.characters.length;
 }
@@ -31,7 +32,9 @@ const placeOf = (mark) => mark.source.offset + mark.start;
 // A new mark, for an unmarked stretch that the reader picked.
 function ownMark(source, start, end) {
   const before = slice(source, start, end);
-  const line = countLineEnds(slice(source, 0, start)) + 1;
+  // An excerpt does not begin at line 1, but always has a mark.
+  const [known = { start: 0, line: 1 }] = source.marks;
+  const line = known.line + countLineEnds(slice(source, 0, start)) - countLineEnds(slice(source, 0, known.start));
   const { stage, confidence, alternatives } = source.blank;
   const mark = adopt(source, { line, start, end, before, after: before, stage, confidence, alternatives });
   source.marks.push(mark);

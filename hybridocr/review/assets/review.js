@@ -19,6 +19,7 @@ function select(mark, scroll = true) {
   showEditor(false);
   mark?.node.classList.add("current");
   refresh();
+  pointAt(null);
   drawScan(mark);
   if (!mark) return;
   showInNoise(mark);
@@ -40,9 +41,21 @@ function step(direction) {
   byId("list").querySelector(".current")?.scrollIntoView({ block: "nearest" });
 }
 
+// In the order of usefulness, a decision holds for each place of its word. Returns the marks that it touched.
+function decideFor(marks, decision, typed) {
+  const lead = marks.includes(current) ? current : marks[0];
+  if (!byUsefulness()) {
+    decide(marks, decision, typed);
+    return marks;
+  }
+  const places = allMarks().filter((mark) => mark === lead || (lead.series && mark.series === lead.series));
+  const readings = new Map(places.map((mark) => [mark, likeLead(lead, decision, typed)(mark)]));
+  decide(places, "retyped", (mark) => readings.get(mark));
+  return places;
+}
+
 function decideAndGoOn(marks, decision, typed) {
-  decide(marks, decision, typed);
-  marks.forEach(drawMark);
+  decideFor(marks, decision, typed).forEach(drawMark);
   if (isOwn(current)) select(current);
   else step(1);
 }
@@ -68,6 +81,7 @@ function closeEditor() {
 function onKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("textarea")) return;
   const key = event.key.toLowerCase();
+  if (byId("sheet").open && key !== "p") return;
   const chosen = () => (event.shiftKey ? seriesOf(current) : [current]);
   const alternative = current && alternativesOf(current)[key - 1];
   const action = {
@@ -77,6 +91,7 @@ function onKey(event) {
     r: () => current && decideAndGoOn(chosen(), "rejected"),
     e: retype,
     u: undo,
+    p: toggleWholePage,
   }[key] ?? (typeof alternative === "string" && (() => decideAndGoOn([current], "retyped", alternative)));
   if (!action) return;
   event.preventDefault();
@@ -86,15 +101,13 @@ function onKey(event) {
 const listActions = {
   current: () => current,
   showNextOf: (marks) => select(marks[(marks.indexOf(current) + 1) % marks.length]),
-  decide(marks, decision) {
-    decide(marks, decision);
-    refresh(marks);
-  },
+  decide: (marks, decision) => refresh(decideFor(marks, decision)),
 };
 
 function relist() {
   drawList(listActions);
-  if (byId("order").value === "unsure" || !current) select(walkingOrder()[0] ?? current);
+  if (byUsefulness()) select(usefulSeries()[0]?.[0] ?? current);
+  else if (byId("order").value === "unsure" || !current) select(walkingOrder()[0] ?? current);
 }
 
 function drawSummary() {
@@ -112,9 +125,13 @@ function drawSummary() {
 }
 
 addEventListener("keydown", onKey);
-byId("text").onclick = ({ target }) => {
+byId("text").onclick = ({ target, clientX, clientY }) => {
   const mark = markOfNode.get(target.closest(".mark"));
-  if (mark) select(mark, false);
+  if (mark) return select(mark, false);
+  const word = data.pages.length > 0 && wordAt(clientX, clientY);
+  if (!word) return;
+  pointAt(word);
+  drawScan(word);
 };
 byId("text").onmouseover = ({ target }) => {
   const mark = markOfNode.get(target.closest(".mark"));
@@ -161,9 +178,14 @@ byId("editor").onsubmit = (event) => {
   decideAndGoOn([current], "retyped", typed);
 };
 
+if (data.isShortlist) {
+  byId("order").value = "useful";
+  byId("hint").textContent = "One place of each series. Give the downloaded log to hybridocr correct --reviewed, which does the others.";
+}
 restoreDecisions();
 drawSummary();
 drawText();
 drawNoise(select);
 drawList(listActions);
-select(walkingOrder()[0] ?? allMarks().find((mark) => !isFolded(mark)) ?? null);
+const linked = allMarks().find((mark) => location.hash === `#${mark.source.number}:${mark.start}`);
+select(linked ?? walkingOrder()[0] ?? allMarks().find((mark) => !isFolded(mark)) ?? null);

@@ -72,6 +72,24 @@ function reveal(mark, frames = 5) {
   if (top < Math.max(view.top, 0) + 20 || bottom > Math.min(view.bottom, innerHeight) - 20) node.scrollIntoView({ block: "center" });
 }
 
+// The unmarked word at a point of the window, or null.
+function wordAt(x, y) {
+  const caret = document.caretPositionFromPoint?.(x, y);
+  const range = caret ? null : document.caretRangeFromPoint(x, y);
+  const [node, offset] = caret ? [caret.offsetNode, caret.offset] : [range?.startContainer, range?.startOffset];
+  if (!stretchOfNode.has(node)) return null;
+  const first = offset - node.data.slice(Math.max(offset - 100, 0), offset).match(/\S*$/)[0].length;
+  const last = offset + node.data.slice(offset, offset + 100).match(/^\S*/)[0].length;
+  const { source, start } = stretchOfNode.get(node);
+  const [from, to] = [first, last].map((edge) => start + Array.from(node.data.slice(0, edge)).length);
+  const shown = new StaticRange({ startContainer: node, startOffset: first, endContainer: node, endOffset: last });
+  return first < last ? { source, start: from, end: to, shown } : null;
+}
+
+function pointAt(word) {
+  CSS.highlights?.set("pointed", word ? new Highlight(word.shown) : new Highlight());
+}
+
 // Makes the selected stretch of unmarked text a mark. Returns null if the selection is not such a stretch.
 function markSelection() {
   const selection = getSelection();
