@@ -27,9 +27,9 @@ class Cost(NamedTuple):
     megabytes: float  # of the largest process
 
 
-def correct(source, jobs=1):
+def correct(source, jobs=1, flags=()):
     with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-m", "hybridocr", "correct", "--lang", "nl", "--jobs", str(jobs)]
+        command = [sys.executable, "-m", "hybridocr", "correct", "--lang", "nl", "--jobs", str(jobs), *flags]
         began = time.perf_counter()
         process = subprocess.Popen([*command, source, "-o", Path(scratch, "out")], stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)

@@ -35,9 +35,9 @@ def as_read(text: str) -> str:
 
 def change_of(edit: Edit, after: str | None) -> Change:
     """Joining a word is another change than repairing it, though both may begin with the same letters."""
-    if after is not None and as_read(edit.before) == as_read(after):
-        return " ".join(edit.before.split()), " ".join(after.split())
-    return as_read(edit.before), after if after is None else as_read(after)
+    if edit.stage in _NOT_REPAIRS or (after is not None and as_read(edit.before) == as_read(after)):
+        return " ".join(edit.before.split()), after and " ".join(after.split())
+    return as_read(edit.before), after and as_read(after)
 
 
 def is_non_word(read: str, lexicon: Lexicon) -> bool:
@@ -59,8 +59,8 @@ def weigh_decisions(entries: Iterable[Entry], lexicon: Lexicon) -> Decisions:
     for entry in entries:
         edit, read, printed = entry.edit, as_read(entry.edit.before), as_read(entry.edit.after)
         if edit.after != edit.before:
-            made.update(_in_each_case(change_of(edit, edit.after)), _in_each_case((read, None)))
-        if entry.review == "rejected" or entry.proposed not in (None, edit.after):
+            made.update(_in_each_case(change_of(edit, edit.after)), _in_each_case(change_of(edit, None)))
+        if entry.review == "rejected":
             refused.update(_in_each_case(change_of(edit, entry.proposed)))
         if is_on_a_word(edit):
             readings[read][printed] += 1

@@ -105,9 +105,7 @@ class Reviews:
             read, printed = as_read(edit.before), as_read(edit.after)
             if read != printed and (printed in decisions.readings.get(read, ()) or printed in decisions.valid):
                 edit = replace(edit, sources=tuple(dict.fromkeys([*edit.sources, REVIEW])))
-            if change_of(edit, edit.after) not in decisions.refused and (
-                read == printed or (read, None) not in decisions.refused
-            ):
+            if decisions.refused.isdisjoint([change_of(edit, edit.after), change_of(edit, None)]):
                 kept.append(edit)
         return kept
 

@@ -72,11 +72,22 @@ def test_a_rejected_change_is_not_made_again(log, marks):
     )
 
 
-def test_a_rejected_join_is_not_made_again(log):
-    reviewed = log(("zee-\neend ", "zee-\neend ", "rejected", {"stage": "hyphens", "proposed": "zee-eend\n"}))
+@pytest.mark.parametrize("proposed", [{}, {"proposed": "zee-eend\n"}])
+def test_a_rejected_join_is_not_made_again(log, proposed):
+    reviewed = log(("zee-\neend ", "zee-\neend ", "rejected", {"stage": "hyphens"} | proposed))
     text = "Een zee-\neend en een minis-\nter van staat."
     assert "zee-eend" in corrected(text, ())
     assert corrected(text, reviewed) == "Een zee-\neend en een minister\nvan staat."
+
+
+def test_a_rejected_change_of_a_real_word_is_not_made_again_unless_it_was_accepted_too(log):
+    text, rejected = (
+        "Toen zei hij dat bet regende, en dat het koud was.",
+        ("bet", "bet", "rejected", {"proposed": "het"}),
+    )
+    first, second = log(rejected, text="Ook bet."), log(("bet", "het", "accepted"), text="In bet huis.", name="2.jsonl")
+    assert corrected(text, first) == text
+    assert corrected(text, [first, second]) == text.replace("bet", "het")
 
 
 def test_a_real_word_changes_where_it_was_decided_and_not_everywhere(log):

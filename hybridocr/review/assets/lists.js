@@ -55,7 +55,7 @@ function seriesOf(mark) {
 
 function drawList(actions) {
   const series = SERIES[byId("order").value];
-  const useful = byUsefulness();
+  const useful = (byId("with-doubts").parentNode.hidden = byUsefulness());
   const entries = useful ? usefulSeries() : series ? grouped(listedMarks(), series) : walkingOrder().map((mark) => [mark]);
   listRows = [];
   showInBatches(byId("list"), byId("more"), entries, (marks) => {

@@ -180,6 +180,7 @@ byId("editor").onsubmit = (event) => {
 
 if (data.isShortlist) {
   byId("order").value = "useful";
+  byId("noise").parentNode.hidden = true;
   byId("hint").textContent = "One place of each series. Give the downloaded log to hybridocr correct --reviewed, which does the others.";
 }
 restoreDecisions();
