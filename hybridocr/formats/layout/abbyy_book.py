@@ -38,8 +38,7 @@ class AbbyyBook(Source):
         protected: list[Span] = []
         unread: list[str] = []
         self._starts = [0]
-        for number, (opening, piece, closing) in enumerate(self._pieces()):
-            page = self._parse(number, opening + piece + closing)
+        for page in self._pages():
             document, start = Layout(name, page.lines).document, self._starts[-1]
             protected += ((start + first, start + last) for first, last in document.protected)
             texts.append(document.text and document.text + "\n")
@@ -77,11 +76,16 @@ class AbbyyBook(Source):
     def _parse(self, number: int, data: bytes) -> AbbyyFile:
         return AbbyyFile(XmlFile(f"{self.name}, page {number + 1}", data.decode("utf-8-sig"), data), self._options)
 
+    def _pages(self) -> Iterator[AbbyyFile]:
+        for number, whole in enumerate(self._pieces()):
+            page = self._parse(number, b"".join(whole))
+            yield page
+            page.close()
+
     def layouts(self) -> Sequence[Layout]:
         """Of an outline of the book, which has an element for each word where the file has one for each letter."""
         if not self._outline:
-            pages = (self._parse(number, b"".join(whole)) for number, whole in enumerate(self._pieces()))
-            text = f"<document>{''.join(part for page in pages for part in _outline(page))}</document>"
+            text = f"<document>{''.join(part for page in self._pages() for part in _outline(page))}</document>"
             self._outline = Layout(self.name, AbbyyFile(XmlFile(self.name, text, b""), FormatOptions()).lines)
         return [self._outline]
 
@@ -117,6 +121,7 @@ class AbbyyBook(Source):
             raise HybridOCRError(f"{self.name}: the file changed while it was corrected. Run the command again.")
         layout.apply(edits)
         new = page.render()
+        page.close()
         head = b"" if opening else piece[: _content_start(piece)]
         return head + new[_content_start(new) : new.rindex(closing)]
 

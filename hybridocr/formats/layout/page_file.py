@@ -97,6 +97,10 @@ class PageFile(ABC):
         self._finish()
         return self.xml.serialize()
 
+    def close(self) -> None:
+        """Frees the tree now. The file and its lines hold each other, and Python does not know how large a tree is."""
+        vars(self).clear()
+
     def rejoin(self, first: Line, second: Line) -> None:  # noqa: B027 (only ALTO stores the whole word)
         """Called after rewriting, for two lines that share a broken word."""
 

@@ -33,7 +33,7 @@ class Subtitles(PlainText):
                 self._prose.part("\n")
             self._prose.part("\n\n")
         self.documents = [self._prose.document()]
-        if text.strip() and not self.documents[0].text:
+        if not self.documents[0].text:
             self.notes = [f"{name}: no dialogue was found in these subtitles. Export them again."]
 
     def _read(self, start: int, end: int) -> None:
