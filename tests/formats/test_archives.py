@@ -2,6 +2,7 @@
 
 import bz2
 import io
+import shutil
 import subprocess
 import tarfile
 import zipfile
@@ -92,6 +93,17 @@ def test_a_book_comes_back_as_itself(tmp_path, suffix, changed):
     assert list(old) == list(new)
     assert all(name.rpartition("/")[2].startswith(changed) for name in old if old[name] != new[name])
     assert suffix == "docx" or output.read_bytes()[30:58] == b"mimetypeapplication/epub+zip"
+
+
+@needs_program("pandoc")
+@needs_program("java")
+@needs_program("epubcheck")
+def test_a_valid_epub_stays_valid(tmp_path):
+    pandoc("-o", tmp_path / "a.epub", text=NOVEL.format("rnini").replace("rninister.html", "#het-einde"))
+    assert correct_file(tmp_path / "a.epub", tmp_path / "b.epub", lang="nl")[0].edits
+    # Debian's is a bare jar.
+    checker = ["java", "-XX:TieredStopAtLevel=1", "-jar", shutil.which("epubcheck")]
+    subprocess.run([*checker, "--failonwarnings", tmp_path / "b.epub"], check=True)
 
 
 @needs_program("pandoc")
