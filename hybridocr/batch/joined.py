@@ -56,13 +56,20 @@ def _removal_at_an_edge(edit: Edit, text: str, start: int, end: int) -> Edit | N
 
 
 def _are_printed_pages(texts: Sequence[str]) -> bool:
-    """A form feed helps to find page numbers and heads. It hides them if a file is a spread, or any piece of text."""
-    from hybridocr.rules.pages import find_furniture
-
-    plain, fed = (len(find_furniture("".join(_pieces(texts, feeds=feeds)))) for feeds in (False, True))
-    # Without either, a line break lets the context through; but blank lines would pass for the ends of paragraphs.
+    """A form feed helps to find numbers, heads and notes. It hides them if a file is a spread, or any piece of text."""
+    plain, fed = (_signs_of_pages("".join(_pieces(texts, feeds=feeds))) for feeds in (False, True))
+    # Without any, a line break lets the context through; but blank lines would pass for the ends of paragraphs.
     end_blank = sum(bool(_ENDS_IN_A_BLANK_LINE.search(text[-20:])) for text in texts[:-1])
     return fed >= plain and (fed > 0 or 2 * end_blank >= len(texts))
+
+
+def _signs_of_pages(text: str) -> int:
+    from hybridocr.rules.footnotes import find_footnotes
+    from hybridocr.rules.pages import find_furniture
+    from hybridocr.text.working_text import mask
+
+    furniture = find_furniture(text)
+    return len(furniture) + len(list(find_footnotes(text, mask(text, furniture))))
 
 
 def _pieces(texts: Sequence[str], *, feeds: bool) -> list[str]:

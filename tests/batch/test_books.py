@@ -145,6 +145,19 @@ def test_a_work_as_one_text_and_its_log(correct):
     assert Path("again.txt").read_text() == book
 
 
+@pytest.mark.parametrize("number", ["", "\n{}\n"])
+def test_a_footnote_stays_on_its_page_or_follows_its_paragraph(correct, number):
+    note = "1) Zoo heette toen de molen aan de vaart."
+    pages = f"{LINES[0]}\n{LINES[1].replace('nacht', 'nacht 1)')}\n\n{note}\n", f"{LINES[2]}\nkon gaan.\n"
+    write({f"in/{n}.txt": page + number.format(n + 20) for n, page in enumerate(pages)})
+    flags = "in", "--book", "--reflow", "--preset", "novel"
+    book = correct(*flags, "--to", "text").stdout
+    assert "zeer slecht" in book
+    assert book.endswith(f"kon gaan.\n\n{note}\n")
+    correct(*flags, "-o", "out")
+    assert [Path(f"out/{n}.txt").read_text().split() for n in (0, 1)] == [page.split() for page in pages]
+
+
 def test_one_text_needs_one_work_and_says_which_page_it_lacks(correct):
     two_pages()
     assert "add --to text" in correct("in", "--book", "-o", "book.txt", code=1).stderr

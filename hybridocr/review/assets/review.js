@@ -44,12 +44,14 @@ function step(direction) {
 // In the order of usefulness, a decision holds for each place of its word. Returns the marks that it touched.
 function decideFor(marks, decision, typed) {
   const lead = marks.includes(current) ? current : marks[0];
-  if (!byUsefulness()) {
+  if (!byUsefulness() || !lead.series) {
     decide(marks, decision, typed);
     return marks;
   }
-  const places = allMarks().filter((mark) => mark === lead || (lead.series && mark.series === lead.series));
-  const readings = new Map(places.map((mark) => [mark, likeLead(lead, decision, typed)(mark)]));
+  const places = allMarks().filter((mark) => mark.series === lead.series);
+  const readingOf = likeLead(lead, decision, typed);
+  // All are read before any is changed, as each is compared with the lead.
+  const readings = new Map(places.map((mark) => [mark, readingOf(mark)]));
   decide(places, "retyped", (mark) => readings.get(mark));
   return places;
 }
