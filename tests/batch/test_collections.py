@@ -79,7 +79,7 @@ def test_a_resumed_run_writes_the_whole_log_and_report(correct, folder):
     Path("out/a.txt").unlink()
     assert rewritten(correct, "--edits", "second.jsonl", "--report", "report.html") == ["a.txt"]
     assert Path("first.jsonl").read_bytes() == Path("second.jsonl").read_bytes()
-    assert sorted(contents("report-pages")) == [f"{name}.html" for name in NAMES]
+    assert sorted(contents("report-pages")) == [f"{name}.html" for name in ("_most-useful", *NAMES)]
 
 
 def test_existing_outputs_are_refused_before_any_work(correct, folder):
