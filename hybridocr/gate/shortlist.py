@@ -24,7 +24,7 @@ def shortlist(reading: Reading) -> Shortlist:
     candidates, lattice = reading.candidates, reading.lattice
     rows = np.flatnonzero((lattice.margins < DECIDE.widest_margin) | candidates.attested)
     rows = rows[np.lexsort((lattice.margins[rows], candidates.first[rows]))]
-    near, margins, most = candidates[rows], lattice.margins[rows], DECIDE.most_rivals
+    near, margins = candidates[rows], lattice.margins[rows]
     opening, closing = (near.first.searchsorted(near.first, side) for side in ("left", "right"))
     ranks, texts = np.arange(len(rows)) - opening, near.text.tolist()
     rival_margins = np.append(margins, DECIDE.widest_margin)[
@@ -35,11 +35,8 @@ def shortlist(reading: Reading) -> Shortlist:
     posteriors = lattice.posteriors[rows] * (margins < DECIDE.widest_margin)
     agreeing, everywhere = (np.bincount(groups, posteriors)[groups] for groups in (gists, pairs))
 
-    # Rivals that differ only in capitals or marks must not crowd out another word.
-    best = np.sort(gists[np.minimum(opening[:, None] + np.arange(most), closing[:, None] - 1)], axis=1)
-    has_room = ranks < most + (np.diff(best, axis=1) == 0).any(axis=1)
     is_far = (margins > DECIDE.widest_for_listed) & (near.text != "")
     leads = np.flatnonzero(is_far & (ranks == 0))
     is_far[leads] = [word.listed for word in reading.request.scorer.lexicon.words(near.read[leads].tolist())]
-    chosen = (has_room & ~is_far) | near.attested
+    chosen = ((ranks < DECIDE.most_rivals) & ~is_far) | near.attested
     return Shortlist(*(column[chosen] for column in (rows, ranks, rival_margins, agreeing, everywhere)))

@@ -94,12 +94,8 @@ class Spelling:
                 old if old.isupper() and without_accents(new) == old else new
                 for old, new in zip(read, guess, strict=True)
             )
-        if read[0].islower() and guess[0] == read[0].upper() and guess[1:] != read[1:]:
-            guess = read[0] + guess[1:]  # one misread is no reason to suppose another
         if guess == read or _swaps_letters(read, guess) or self._moves_hyphen(read, guess):
             return None
-        if guess.lower() == read.lower():  # changing the case of garbage repairs nothing
-            return guess if self._lexicon.accepts(guess) or guess.isupper() else None
         if " " in guess or " " in read or not self.respells(read, guess):
             return guess
         return guess if any(read.replace(old, new) == guess.replace(old, new) for old, new in self._misreads) else None

@@ -11,24 +11,19 @@ from hybridocr.profile.confusions import changed_parts
 from hybridocr.profile.prepared import PreparedText
 from hybridocr.propose.request import Proposal, Request, in_one_word
 from hybridocr.propose.settings import PROPOSE
-from hybridocr.propose.triage import are_fragments
-from hybridocr.rules.initials import are_initials
 from hybridocr.score.settings import SCORE
 from hybridocr.text.candidates import NO_CANDIDATES, Candidates, joined
 from hybridocr.text.ragged import numbered, objects
 from hybridocr.text.units import BLOCK
 
 _SELDOM = 0.15
-_MOST_TELLING = 2  # confusions. With more, the alignment that names them is a guess.
-_CHEAPEST = 0.5  # a confusion
-_MERGE_ALLOWANCE = 2.0
 _NO_TRANSLATIONS: dict[str, float] = {}
 
 
 def admitted(request: Request, proposals: Iterable[Proposal], known: Candidates = NO_CANDIDATES) -> Candidates:
     """The known candidates, then the new ones. One that is proposed again only gains a source."""
     text, units, translations = request.text, request.text.units, request.triage.translations
-    styled, fragments = text.spelling.styled, are_fragments(text.words).tolist()
+    styled = text.spelling.styled
     rows = {key: row for row, key in enumerate(known.keys())}
     sources, attested, new = known.sources.tolist(), known.attested.tolist(), []
     for source, guesses, is_attested in proposals:
@@ -41,7 +36,7 @@ def admitted(request: Request, proposals: Iterable[Proposal], known: Candidates 
             if (row := rows.get((first, last, reading))) is not None:
                 sources[row] += (source,) * (source not in sources[row])
                 attested[row] |= is_attested
-            elif _is_allowed(text, fragments, first, last, read, reading):
+            elif _is_allowed(text, first, last, read, reading):
                 rows[first, last, reading] = len(sources)
                 sources.append((source,))
                 attested.append(is_attested)
@@ -56,12 +51,8 @@ def carried(request: Request, candidates: Candidates, margins: np.ndarray) -> Ca
     general, kept = request.text.model.channel, margins < SCORE.widest_margin
     candidates, margins, savings = candidates[kept], margins[kept], np.zeros(kept.sum())
     if request.channel is not general:
-        reads, texts, before = candidates.read.tolist(), candidates.text.tolist(), candidates.general_cost.copy()
-        # The cost of a merge may be that of a lost hyphen or a scrap, which no channel knows.
-        merges = np.array([" " in read or not text for read, text in zip(reads, texts, strict=True)], bool)
-        by_characters = general.prices(candidates.read[merges].tolist(), candidates.text[merges].tolist())[0]
-        before[merges] = np.minimum(by_characters, before[merges] + _MERGE_ALLOWANCE)
-        savings = np.maximum(before - request.channel.prices(reads, texts)[0], 0)
+        own_costs = request.channel.prices(candidates.read.tolist(), candidates.text.tolist())[0]
+        savings = np.maximum(candidates.general_cost - own_costs, 0)
     kept = margins - savings <= PROPOSE.carried_margin + 1
     candidates, margins, savings = candidates[kept], margins[kept], savings[kept]
     costs = _under_profile(request, candidates, candidates.general_cost - savings)[0]
@@ -75,15 +66,10 @@ def _look_up_together(text: PreparedText, reads: Sequence[str], guesses: Sequenc
     text.model.lexicon.words(asked + [read for read in reads if " " not in read])
 
 
-def _is_allowed(text: PreparedText, fragments: list[bool], first: int, last: int, read: str, reading: str) -> bool:
+def _is_allowed(text: PreparedText, first: int, last: int, read: str, reading: str) -> bool:
     units, word = text.units, text.model.lexicon.word
-    if " " in read and reading:
-        parts = [at for at in range(first, last) if units.is_word[at]]
-        if BLOCK in units.gaps[first + 1 : last] or are_initials([units.texts[at] for at in parts], word(reading)):
-            return False
-        # Two good words are not a broken compound unless a hyphen says so.
-        if not (any(fragments[at] for at in parts) or units.texts[first + 1] == "-" or word(reading).listed):
-            return False
+    if reading and BLOCK in units.gaps[first + 1 : last]:
+        return False
     # Inside a sentence, a word that seldom has a capital gets none.
     gains_a_capital = reading[:1].isupper() and read[0].islower() and first > 0 and units.is_word[first - 1]
     if gains_a_capital and units.gaps[first] != BLOCK:
@@ -112,8 +98,5 @@ def _under_profile(request: Request, candidates: Candidates, costs: np.ndarray) 
     reads, texts = [read for read, _ in pairs], [text for _, text in pairs]
     aligned, parts = request.text.model.channel.alignments(reads, texts), changed_parts(reads, texts)
     surprises = profile.surprises(aligned, parts, profile.confusions.support(aligned, parts))[places]
-    costs = costs + surprises * (candidates.confusions <= _MOST_TELLING)
-    here = costs_here(
-        costs, candidates.confusions, in_one_word(reads, texts)[places], request.penalties[candidates.first]
-    )
-    return np.maximum(here, _CHEAPEST * candidates.confusions), aligned.costs[places]
+    in_one, penalties = in_one_word(reads, texts)[places], request.penalties[candidates.first]
+    return costs_here(costs + surprises, candidates.confusions, in_one, penalties), aligned.costs[places]

@@ -33,7 +33,6 @@ def slack_and_effort(request: Request) -> tuple[np.ndarray, Effort]:
     slack = (
         slack + PROPOSE.more_slack * (~listed | (penalties < 0)) - PROPOSE.lead_share * request.profile.original_margins
     )
-    slack -= PROPOSE.less_slack * (listed & (penalties > PROPOSE.quiet_penalty))
     return slack, PROPOSE.second_search if len(slack) > PROPOSE.few_units else PROPOSE.wide_search
 
 

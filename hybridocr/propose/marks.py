@@ -108,8 +108,6 @@ def _is_odd(text: PreparedText, at: int) -> bool:
         for each in beside:
             if each[0].isdigit() or each[-1].isdigit():
                 return False
-    if mark == "/" and not (gaps[at] or gaps[at + 1]) and all(map(text.scorer.knows, beside[::2])):
-        return False
     if mark in "'`" and has_partner(units, at):
         return False
     following = "A"

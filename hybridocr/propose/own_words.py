@@ -14,7 +14,7 @@ from hybridocr.score.scorer import Scorer
 from hybridocr.text.candidates import Source
 
 USERS, DOCUMENTS = Source("word-list", "word-list"), Source("own-words", "profile")
-_SLACK, _RARE, _CHEAPEST = 3.0, 1e-6, 0.5
+_SLACK, _RARE = 3.0, 1e-6
 
 
 def propose(request: Request) -> Iterator[Proposal]:
@@ -41,7 +41,7 @@ def _prevail(profile: Profile, scorer: Scorer, reads: Sequence[str], texts: Sequ
     printed, misread = [*texts, *reads], [*reads, *texts]
     costs, confusions = profile.channel.prices(misread, printed)
     times = np.array([profile.words.read.get(each.lower(), 0) for each in misread])
-    each_time = np.maximum(costs + confusions * profile.confusions.penalty, _CHEAPEST)
+    each_time = costs + confusions * profile.confusions.penalty
     all_text, all_read = (scorer.priors_elsewhere(printed) + times * each_time).reshape(2, -1)
     pairs = zip(map(str.lower, reads), map(str.lower, texts), strict=True)
     return [

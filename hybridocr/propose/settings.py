@@ -30,10 +30,8 @@ class ProposeSettings:
     # The search finds each word that one confusion of less than this cost explains. Any other edit costs the second.
     searched_edit: float = 7.0
     dearest_edit: float = 9.0
-    # In the second reading, for an unlisted word or a noisy place; less for a listed word at a high penalty.
+    # In the second reading, for an unlisted word or a noisy place.
     more_slack: float = 1.5
-    less_slack: float = 1.0
-    quiet_penalty: float = 1.5
     # A better candidate of the first reading is the one to rival: the slack shrinks by this share of its lead.
     lead_share: float = 0.55
     # A candidate goes on to the next reading if, at the document's own costs, its margin is below this.

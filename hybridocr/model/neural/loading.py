@@ -139,11 +139,9 @@ def _device(name: str) -> torch.device:
 
 @contextmanager
 def _opening(source: Source) -> Iterator[None]:
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar() if source.offline else transformers.logging.enable_progress_bar()
     try:
         # The reader of .gguf files draws its bar regardless.
-        with redirect_stderr(io.StringIO()) if source.offline else nullcontext():
+        with _quiet(bars=not source.offline), redirect_stderr(io.StringIO()) if source.offline else nullcontext():
             yield
     except HybridOCRError:
         raise
@@ -152,3 +150,18 @@ def _opening(source: Source) -> Iterator[None]:
         raise HybridOCRError(
             f"{source.name}: this model cannot be loaded ({cause}). Check that it is whole, or fetch it again."
         ) from None
+
+
+@contextmanager
+def _quiet(*, bars: bool) -> Iterator[None]:
+    """Only a download shows its bars. Afterwards the logging is as the caller set it."""
+    logging = transformers.logging
+    verbosity, had_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
+    switches = logging.disable_progress_bar, logging.enable_progress_bar
+    logging.set_verbosity_error()
+    switches[bars]()
+    try:
+        yield
+    finally:
+        logging.set_verbosity(verbosity)
+        switches[had_bars]()

@@ -20,10 +20,11 @@ class Seq2Seq:
 
     def __init__(self, network: Network, lang: str) -> None:
         self.network = network
-        tokenizer = network.tokenizer
-        if hasattr(tokenizer, "src_lang"):  # mBART marks each text with its language
-            codes = [token for token in tokenizer.all_special_tokens if token.startswith(f"{lang}_")]
-            tokenizer.src_lang = tokenizer.tgt_lang = codes[0] if codes else tokenizer.src_lang
+        # mBART marks each text with its language. Other languages share its tokenizer, so it is set for each use.
+        tokenizer, self._code = network.tokenizer, None
+        if hasattr(tokenizer, "src_lang"):
+            codes = (token for token in tokenizer.all_special_tokens if token.startswith(f"{lang}_"))
+            self._code = next(codes, tokenizer.init_kwargs.get("src_lang") or "en_XX")
         self.score = Memory(self._score)
         self.rewrite = Memory(self._rewrite)
 
@@ -42,6 +43,8 @@ class Seq2Seq:
         return tokenizer.decode(tokens, skip_special_tokens=True, clean_up_tokenization_spaces=False).split()
 
     def _encode(self, texts: Sequence[str], side: str = "text") -> list[list[int]]:
+        if self._code:
+            self.network.tokenizer.src_lang = self.network.tokenizer.tgt_lang = self._code
         lines = (text.replace("\n", " ") for text in texts)
         return self.network.encode(lines, side, truncation=True, max_length=self.network.longest)
 

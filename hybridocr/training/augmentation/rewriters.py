@@ -11,6 +11,7 @@ from hybridocr.training.pairs import Pair, side_by_side
 from hybridocr.training.synth.noise import NoiseEngine
 
 _MARKS = ",.;:!?"
+_LIKE_FIGURES = dict(zip("0123456789", ["689", "47", "37", "58", "17", "368", "058", "12", "3560", "06"], strict=True))
 _ENGINE_SHARE, _FAITHFUL_SHARE, _CUT_OFF_SHARE, _EXPERT_SHARE = 0.2, 0.35, 0.15, 0.25
 
 
@@ -54,10 +55,13 @@ class _Corrector:
         self._rewording, self._tidying, self._repointing = (
             care * least * (most / least) ** choose.random() for least, most in ((5e-4, 0.06), (0.01, 0.5), (2e-3, 0.1))
         )
+        self._renumbering = choose.choice([0.02, 0.1, 0.5])
         self._tidied: dict[str, str] = {}
 
     def read(self, read: str, printed: str) -> str:
         chance = self._choose.random
+        if read.rstrip(_MARKS).isdigit() and printed.rstrip(_MARKS).isdigit():  # no corrector can see the page
+            return self._near(read) if chance() < self._renumbering else read
         if read != printed:
             if chance() < self._skill * self._reach ** (Levenshtein.distance(read, printed) - 1):
                 return printed
@@ -77,7 +81,8 @@ class _Corrector:
     def _near(self, text: str) -> str:
         bare = text.rstrip(_MARKS)
         if bare.isdigit():
-            return bare[:-1] + self._choose.choice("0123456789") + text[len(bare) :]
+            at = self._choose.randrange(len(bare))
+            return text[:at] + self._choose.choice(_LIKE_FIGURES.get(text[at], "0")) + text[at + 1 :]
         found = extract(
             bare.lower(), self._common, scorer=Levenshtein.distance, score_cutoff=1 + len(bare) // 4, limit=4
         )

@@ -126,3 +126,15 @@ def test_nothing_is_asked_twice_and_batches_stay_small():
     assert memory(["a", "b", "a"]) + memory(["b", "c"]) + memory(["c"]) == list("ABABCC")
     assert asked == [["a", "b"], ["c"]]
     assert list(batches([9, 2, 30, 3], 10)) == [[1, 3], [0], [2]]
+
+
+def test_loading_leaves_the_callers_logging_as_it_was(libraries, gpt2):
+    logging = libraries.hf.logging
+    before = logging.get_verbosity()
+    logging.set_verbosity_info()
+    logging.enable_progress_bar()
+    try:
+        scorer(gpt2)
+        assert (logging.get_verbosity(), logging.is_progress_bar_enabled()) == (logging.INFO, True)
+    finally:
+        logging.set_verbosity(before)
