@@ -59,8 +59,10 @@ def test_mbart_learns_with_its_language_marked(kind, libraries, teach, cli, pair
     base = teach(lambda: hf.MBartForConditionalGeneration(config), tokenizer, None, 0)
     done = cli("train", "--seq2seq", base, *pairs, "-o", tmp_path, "--steps", 200, "--learning-rate", 0.008)
     assert done.exit_code == 0, done.output
-    writer = Networks(Options(seq2seq=tmp_path)).writer("nl")
+    networks = Networks(Options(seq2seq=tmp_path))
+    writer, german = networks.writer("nl"), networks.writer("de")
     assert writer.rewrite([MISREAD]) == [PRINTED]
+    assert tokenizer.convert_tokens_to_ids("de_DE") in german.batch(["a"], ["a"])["input_ids"]
     assert tokenizer.convert_tokens_to_ids("nl_XX") in writer.batch(["a"], ["a"])["input_ids"]
     assert writer.can_write("een") and not writer.can_write("één")
 
