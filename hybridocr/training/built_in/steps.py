@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -30,8 +31,10 @@ from hybridocr.training.workers import in_workers
 
 def build(root: Path, data: Path, work: Path) -> None:
     recipe = Recipe.read(root / "moses-configs" / "recipe.toml", data, work)
-    for name, step, doing in ("words", build_words, "Counting words"), ("synthetic", build_synthetic, "Reading pages"):
-        in_workers(_of_language, [(recipe, name, step, lang) for lang in recipe.languages], available_cores(), doing)
+    runs = {f"synthetic/{run}": partial(build_synthetic, run) for run in range(1, recipe.sizes["print_runs"] + 1)}
+    for steps, doing in ({"words": build_words}, "Counting words"), (runs, "Reading pages"):
+        tasks = [(recipe, name, step, lang) for name, step in steps.items() for lang in recipe.languages]
+        in_workers(_of_language, tasks, available_cores(), doing)
     _once(work / "sources", describe_sources, recipe)
     _once(work / "channels", build_channels, recipe)
     _once(work / "names", build_names, recipe)
@@ -53,8 +56,8 @@ def build(root: Path, data: Path, work: Path) -> None:
 def _once(folder: Path, step: Callable[..., object], *arguments: object) -> None:
     if not folder.exists():
         notify(f"Making {folder}.")
-        with atomic_folder(folder) as partial:
-            step(*arguments, partial)
+        with atomic_folder(folder) as unfinished:
+            step(*arguments, unfinished)
 
 
 def _of_language(task: tuple[Recipe, str, Callable[[Recipe, str, Path], None], str]) -> None:

@@ -44,18 +44,20 @@ class Synthetic(NamedTuple):
 
 
 def read_synthetic(recipe: Recipe, lang: str) -> list[Synthetic]:
-    return [Synthetic(*row) for row in json.loads((recipe.paths("synthetic", lang).root / _FILE).read_bytes())]
+    folders = (recipe.paths(f"synthetic/{run}", lang).root for run in range(1, recipe.sizes["print_runs"] + 1))
+    return [Synthetic(*row) for folder in folders for row in json.loads((folder / _FILE).read_bytes())]
 
 
-def build_synthetic(recipe: Recipe, lang: str, root: Path) -> None:
-    choose, abroad, orders, facts = random.Random(lang), words_from_abroad(recipe, lang), [], {}
+def build_synthetic(run: int, recipe: Recipe, lang: str, root: Path) -> None:
+    """One print run. Each chooses its own passages, type and wear."""
+    choose, abroad, orders, facts = random.Random(lang * run), words_from_abroad(recipe, lang), [], {}
     for number, (genre, fold, text) in enumerate(_chosen(recipe, lang, choose)):
         text = with_genre_marks(text, abroad, choose) if choose.random() < _WITH_GENRE_MARKS else text
         orders.append(order := _order(f"{number:05}", text, lang, [*recipe.languages], choose))
         facts[order.pair.name] = order.engine if order.read_as == lang else "foreign", genre, fold
     # Those of one reader and one length go through the press together, so that no process starts for one page.
     orders.sort(key=lambda order: (order.engine, order.read_as, len(order.pair.passage.text)))
-    read = sorted(Press(lang, 1).read(orders, 1, batch=_BATCH), key=lambda pair: pair.name)
+    read = sorted(Press(lang, run).read(orders, 1, batch=_BATCH), key=lambda pair: pair.name)
     kept = [Synthetic(*facts[pair.name], pair.ocr, pair.passage.text) for pair in read if _is_legible(pair)]
     (root / _FILE).write_text(json.dumps(kept), encoding="utf-8")
 
