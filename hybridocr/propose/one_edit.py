@@ -30,7 +30,7 @@ def propose(request: Request) -> Iterator[Proposal]:
     guesses = priced(request.channel, ((reads[at], word if is_small[at] else word.capitalize()) for at, word in found))
     guesses = [guess for guess in guesses if guess.cost > PROPOSE.searched_edit]
     guesses = [
-        guess._replace(cost=min(guess.cost, PROPOSE.dearest_edit), confusions=1)
+        guess._replace(cost=min(guess.cost, (guess.cost + 2 * PROPOSE.dearest_edit) / 3), confusions=1)
         for guess, word in zip(guesses, lexicon.words([guess.text for guess in guesses]), strict=True)
         if word.listed
     ]

@@ -27,7 +27,8 @@ class ProposeSettings:
     names_search: Effort = Effort(12, 8.0, 1, 1.0)
     times_for_a_name: int = 3
     dearest_in_a_name: float = 8.5
-    # The search finds each word that one confusion of less than this cost explains. Any other edit costs the second.
+    # The search finds each word that one confusion of less than this cost explains. Above the second, a cost is a guess
+    # for want of training pairs, and counts for a third.
     searched_edit: float = 7.0
     dearest_edit: float = 9.0
     # In the second reading, for an unlisted word or a noisy place.

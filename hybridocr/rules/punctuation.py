@@ -58,7 +58,7 @@ def repair_closing_quotes(units: Units, scorer: Scorer) -> Iterator[Edit]:
     is_suspect = units.where(lambda text: text[-1] in "/5") & (units.gap_column[1:] != ATTACHED) & ~units.frozen_column
     for at in np.flatnonzero(is_suspect).tolist():
         text = texts[at]
-        if text in "/5" and gaps[at] == ATTACHED and not texts[at - 1][-1].isdigit():
+        if text in "/5" and gaps[at] == ATTACHED and texts[at - 1][-1] not in ":0123456789":
             kept = "," if text == "/" and units.is_word[at - 1] and texts[at + 1 : at + 2] > ["`"] else ""
         elif (end := _QUOTE_END.fullmatch(text)) and len(end[1]) > 1 and scorer.lexicon.accepts(end[1]):
             kept = end[1] + end[2]

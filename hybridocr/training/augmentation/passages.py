@@ -22,7 +22,7 @@ _SHORTEST, _LONGEST, _MOST_SENTENCES = 20, 160, 4
 _CLEAN_SHARE, _CLEAN_IF_ODD, _NEARLY_CLEAN_SHARE = 0.2, 0.45, 0.12
 _DIALECT_SHARE, _LONGEST_IN_DIALECT, _RESPELLED_SHARE, _RESPELLED_IF_EARLY = 0.05, 2500, 0.08, 0.45
 _DIALECT_IN_SPEECH, _HABIT_SHARE, _A_SPELLING = 0.15, 0.3, 0.02
-_NO_ACCENTS_SHARE, _MANY_ACCENTS = 0.04, 0.006
+_NO_ACCENTS_SHARE, _TYPED_SHARE, _MANY_ACCENTS = 0.04, 0.16, 0.006
 _TIGHT_SHARE, _FEW_WORDS = 0.2, re.compile(r"\b\w{1,9}(?: [a-z]{1,9}\b){2,3}")
 _LONGEST_ARTICLE, _POOR = 13_000, (0.03, 0.13)
 _GENRE_SHARE, _LOWER_CASE_SHARE = 0.45, 0.02
@@ -106,13 +106,13 @@ class Printer:
         has_genre_marks = choose.random() < _GENRE_SHARE / (1 + 2 * early)
         passage = with_genre_marks(passage, self.abroad, choose) if has_genre_marks else passage
         passage = passage.lower() if choose.random() < _LOWER_CASE_SHARE else passage
-        if not (early or is_dialect) and choose.random() < _NO_ACCENTS_SHARE:
-            bare = without_accents(passage)
-            if sum(map(str.__ne__, passage, bare)) > 1 + _MANY_ACCENTS * len(
-                passage
-            ):  # too many to be left off in print
-                return self.misread(passage, self._set(bare, "- "), _LEAST_NOISE * choose.random(), letters_only=True)
-            passage = bare
+        bare = without_accents(passage)
+        if sum(map(str.__ne__, passage, bare)) <= 1 + _MANY_ACCENTS * len(passage):
+            if bare != passage and (early or len(passage) > _LONGEST) and choose.random() < _TYPED_SHARE:
+                # A typist does without a few, and so does old print.
+                return Pair("", bare, bare, drawn_from_text=True, sampled=True)
+        elif not (early or is_dialect) and choose.random() < _NO_ACCENTS_SHARE:
+            return self.misread(passage, self._set(bare, "- "), _LEAST_NOISE * choose.random(), letters_only=True)
         if choose.random() < (_CLEAN_IF_ODD if is_dialect or has_genre_marks or early else _CLEAN_SHARE):
             return Pair("", self._set(passage, ""), passage, drawn_from_text=True, sampled=True)
         most = (

@@ -2,6 +2,7 @@
 
 import random
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -15,11 +16,14 @@ _LENGTHS, _CORRECT_SHARE = (20, 20, 40, 40, 100, 250, 500), 0.2
 _WORD, _LONG_WORD = re.compile(r"\b[^\W\d_]{4,}\b"), re.compile(r"\b[^\W\d_]{8,}\b")
 _COMMA, _UPRIGHT = re.compile(r"(?<=[a-zß-ÿ]{2}),(?= [a-z])"), re.compile(r"\bI(?=[a-z ])|\bl(?=['’])")
 _NARROW, _SHORTEST_PART = "iltrfj", 3
+_SMALL_WORDS, _NUMBER = 200, re.compile(r"(?<!\S)\d{1,4}[a-z]{0,3}\b")
 
 
 def slip_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterator[Pair]:
     choose = printer.choose
-    words = {word.lower() for passage in passages for word in re.findall(r"\w+", passage)}
+    counts = Counter(word.lower() for passage in passages for word in re.findall(r"\w+", passage))
+    # Whether a small word is written against its neighbour is the author's choice.
+    words = set(counts) - {word for word, _ in counts.most_common(_SMALL_WORDS)}
     kinds: list[Callable[[str, Printer], str]] = [
         *[_one_letter] * 4, _as_an_engine_does, partial(_parted, words), _stops_for_commas, _uprights, _lost_accents,
     ]  # fmt: skip
@@ -29,6 +33,23 @@ def slip_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterato
             # Not every text has a place for every kind.
             slips = (kind(read, printer) for kind in choose.sample(kinds, len(kinds)))
             read = next((slip for slip in slips if slip != read), read)
+        yield Pair("", read, text, drawn_from_text=True, sampled=True)
+
+
+def figure_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterator[Pair]:
+    """A line with a date or a sum in which figures are read as the letters that they look like."""
+    choose = printer.choose
+    lines = [line for passage in passages for line in re.split(r"(?<=[a-z]{3}[.;]) ", passage) if _NUMBER.search(line)]
+    # Bare numbers are by far the commonest, and tell least of what they should be.
+    weights = [10 if any(not number.isdigit() for number in _NUMBER.findall(line)) else 1 for line in lines]
+
+    def misread(figure: re.Match[str]) -> str:
+        letters = [read for printed, read in alike() if printed == figure[0] and read.isalpha()]
+        return choose.choice(letters) if letters and choose.random() < 0.6 else figure[0]
+
+    for line in choose.choices(lines, weights, k=count) if lines else ():
+        text = line[: max(_LENGTHS)]
+        read = _NUMBER.sub(lambda found: re.sub(r"\d", misread, found[0]) if choose.random() < 0.6 else found[0], text)
         yield Pair("", read, text, drawn_from_text=True, sampled=True)
 
 

@@ -10,7 +10,7 @@ from hybridocr.model.smt.channel import Confusions
 from hybridocr.training.augmentation.apparatus import apparatus_pairs
 from hybridocr.training.augmentation.passages import Printer
 from hybridocr.training.augmentation.short_passages import habit_pairs, name_pairs, odd_pairs, repeated_pairs
-from hybridocr.training.augmentation.slips import slip_pairs
+from hybridocr.training.augmentation.slips import figure_pairs, slip_pairs
 from hybridocr.training.augmentation.speakers import speaker_pairs
 from hybridocr.training.built_in.channels import pairs_of
 from hybridocr.training.built_in.passages import DIALECTS, passages_of, words_from_abroad
@@ -75,6 +75,7 @@ def sampled_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -
         "repeated": repeated_pairs(printer, prose, short // 8),
         "names": name_pairs(printer, prose, short // 8),
         "slips": slip_pairs(printer, prose, short),
+        "figures": figure_pairs(printer, prose, short // 4),
         "apparatus": apparatus_pairs(printer, prose, dialect + passages["early"], short // 3),
         "dialect": speaker_pairs(printer, dialect, passages["books"] or prose),
     }

@@ -83,8 +83,7 @@ def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, se
         features = np.concatenate(
             [with_repairs(part.features, first.log_odds(part.features, FEATURES)) for part in rows]
         )
-        # Smaller steps leave less to chance.
-        growth = Growth(rounds, 63 if known > 200_000 else 48 if known > 20_000 else 12, 0.07 if rounds < 500 else 0.05)
+        growth = Growth(rounds, 63 if known > 200_000 else 48 if known > 20_000 else 12, 0.07)
         earlier = [_halved(texts[name]) if takes_over else texts.get(name) for name in GATES]
         texts |= zip(GATES, fit_both(features, ALL_FEATURES, labels, weights, growth, seed, earlier), strict=True)
     for name, text in texts.items():
