@@ -186,7 +186,7 @@ def test_a_name_of_several_words_counts_for_more_than_its_words(tmp_path):
         reading = Cascade(model, options, protection).read(Document("Daar kwam Pieter Zwalfoek aan."))[1]
         rivals = [verdict(3, 4, "Zwalkoek", 0.4, 0.2), verdict(3, 4, "Zwalboek", 0.4, 0.2)]
         reviser = Reviser(model, options, protection, Networks(options))
-        return [each.right for each in reviser.rerank(reading, rivals)]
+        return [each.right for each in reviser.revise(reading, rivals)]
 
     assert chances("Pieter Zwalkoek", "Jan Zwalboek")[0] > 0.45
     assert chances("Jan Zwalkoek", "Pieter Zwalboek")[0] < 0.35
