@@ -77,7 +77,7 @@ def judged(lang: str, texts: tuple[tuple[str, str], ...]) -> list[tuple[float, b
     cascade, found = Cascade(load_model(lang), Options(), Protection(Options())), []
     for ocr, truth in texts:
         ruled, reading = cascade.read(Document(ocr))
-        verdicts = chosen(ruled.units, judge(reading), "normal")
+        verdicts = chosen(ruled.units, judge(reading).verdicts, "normal")
         labels = label(
             ruled.units, [each.candidate for each in verdicts], close_kept_hyphens(truth, cascade.model.lexicon)
         )

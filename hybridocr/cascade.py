@@ -29,7 +29,7 @@ from hybridocr.text.document import Document, Edit
 from hybridocr.text.second_reading import SecondReading
 
 if TYPE_CHECKING:
-    from hybridocr.gate.reviser import Reviser
+    from hybridocr.opinions.panel import Panel
     from hybridocr.opinions.reviews import Reviews
 
 
@@ -38,7 +38,7 @@ class Cascade:
     model: Model
     options: Options
     protection: Protection
-    reviser: "Reviser | None" = None
+    panel: "Panel | None" = None
     reviews: "Reviews | None" = None
 
     def correct(self, document: Document, others: Sequence[SecondReading] = ()) -> tuple[list[Edit], list[Edit]]:
@@ -62,8 +62,13 @@ class Cascade:
         return ruled, reading
 
     def verdicts(self, reading: Reading) -> list[Verdict]:
-        """The gate's, after any neural models and the list of names have had their say."""
-        verdicts = self.reviser.revise(reading, judge(reading)) if self.reviser else judge(reading)
+        """The gate's, after any outside sources have had their say."""
+        judged, panel = judge(reading), self.panel
+        if reading.request.others and not panel:
+            from hybridocr.opinions.panel import Panel
+
+            panel = Panel(self.model, self.options, self.protection)
+        verdicts = panel.verdicts(judged) if panel else judged.verdicts
         return self.reviews.verdicts(verdicts) if self.reviews else verdicts
 
     def settle(self, ruled: Ruled, verdicts: list[Verdict]) -> tuple[list[Edit], list[Edit]]:

@@ -264,16 +264,18 @@ class Corrector:
             notify(
                 f"There is no model for {model.lang!r}: only rules and a cautious word list run. See `hybridocr train`."
             )
-        reviser, protection = None, self._protection
+        panel, protection = None, self._protection
         if reviews := self._reviews_for(model):
             self._reviews[model.lang] = reviews
             valid = *self._options.known_words, *sorted(reviews.decisions.valid)
             protection = Protection(replace(self._options, known_words=valid))
-        if self._options.revises:
-            from hybridocr.gate.reviser import Reviser
+        if self._options.revises and (model.is_trained or not self._options.weighs_readings):
+            from hybridocr.opinions.panel import Panel
 
-            reviser = Reviser(model, self._options, protection, self._networks)
-        return Cascade(model, self._options, protection, reviser, reviews)
+            panel = Panel(model, self._options, protection, self._networks.stages(model.lang))
+        elif self._options.has_networks:
+            notify(f"Without a model for {model.lang!r}, no neural model is used.")
+        return Cascade(model, self._options, protection, panel, reviews)
 
     def _reviews_for(self, model: "Model") -> "Reviews | None":
         """The decisions that the model was trained on, and the user's."""

@@ -55,7 +55,7 @@ _NEURAL_PRESETS = {"intersect": "masked_lm", "seq2seq": "seq2seq"}
 NEURAL_MODELS = ("masked_lm", "reranker", "seq2seq")
 # The baselines that take the cascade's place, what each does, and the options that go beyond that.
 _STAND_INS = {"symspell": "only looks words up", "llm": "only believes the chat model"}
-_BEYOND_STAND_INS = ("reflow", "modernize", "reviewed", *NEURAL_MODELS)
+_BEYOND_STAND_INS = ("reflow", "modernize", "reviewed", "neural", *NEURAL_MODELS)
 _WITHOUT_READINGS = (*_STAND_INS, *_NEURAL_PRESETS)
 MOST_READINGS = 128
 _PATHS = ("lexicon", "names", "reviewed")
@@ -79,6 +79,7 @@ class Options:
     keep_hyphens: bool = False
     reflow: bool = False
     modernize: bool = False
+    neural: bool = False
     masked_lm: str | None = None
     reranker: str | None = None
     seq2seq: str | None = None
@@ -116,7 +117,7 @@ class Options:
         named = [name for name in NEURAL_MODELS if getattr(self, name)]
         for name in named:
             object.__setattr__(self, name, str(getattr(self, name)))
-        if (needed := _NEURAL_PRESETS.get(self.preset)) and named != [needed]:
+        if (needed := _NEURAL_PRESETS.get(self.preset)) and (named != [needed] or self.neural):
             flag = "--" + needed.replace("_", "-")
             raise HybridOCRError(f"The preset {self.preset} takes {flag} MODEL, and no other neural model.")
         if not 2 <= self.n_best <= MOST_READINGS:
@@ -135,9 +136,13 @@ class Options:
         return self.preset not in _WITHOUT_READINGS
 
     @property
+    def has_networks(self) -> bool:
+        return bool(self.neural or self.masked_lm or self.reranker or self.seq2seq)
+
+    @property
     def revises(self) -> bool:
         """Whether the gate's doubts get a second opinion."""
-        return bool(self.names or self.known_names or self.masked_lm or self.reranker or self.seq2seq)
+        return bool(self.names or self.known_names or self.has_networks)
 
     @property
     def saves_memory(self) -> bool:

@@ -5,7 +5,7 @@
 #
 # Finished steps stay in WORK, so a run that was stopped goes on where it was. To redo a step, delete its folder there
 # and those of the steps after it: words, synthetic, sources, channels, names, rows,
-# gate, witness-rows, witness-gate, final.
+# gate, held-out-gate, opinion-rows, opinions, final.
 set -euo pipefail
 data=$(realpath "$1") work=$(realpath -m "$2")
 cd "$(dirname "$0")/.."

@@ -14,7 +14,6 @@ from hybridocr.batch.summary import Summary
 from hybridocr.errors import HybridOCRError, ServerError
 from hybridocr.formats.detect import is_mets
 from hybridocr.formats.reviews import log_files
-from hybridocr.options import NEURAL_MODELS
 
 HOW_TO_RESUME = "The finished files are kept; add --resume to do the rest."
 
@@ -71,7 +70,7 @@ class Run:
 
             check_writable(pages_folder(self.changes.report), is_folder=True)
         # Each process would hold the model, and torch uses every core itself.
-        is_neural = any(getattr(self.settings.options, name) for name in NEURAL_MODELS)
+        is_neural = self.settings.options.has_networks
         try:
             return correct_collection(
                 self.inputs,

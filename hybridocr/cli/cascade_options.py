@@ -65,6 +65,7 @@ device_option = click.option(
     "--device", default=Options.device, metavar="NAME", help="cpu, cuda, cuda:1 or mps. Default: cuda if present."
 )
 _NEURAL_FLAGS = (
+    click.option("--neural", is_flag=True, help="Use the best neural models for the language. Downloads about 1 GB."),
     _model_flag("--masked-lm", "A masked model proposes words: a folder, a hub name, or robbert."),
     _model_flag("--reranker", "A causal or seq2seq model reranks readings; also a .gguf."),
     _model_flag("--seq2seq", "A model from `train --seq2seq` proposes words."),
@@ -73,7 +74,7 @@ _NEURAL_FLAGS = (
         type=click.IntRange(2, MOST_READINGS),
         default=Options.n_best,
         metavar="N",
-        help=f"Readings of a passage to rerank. Default: {Options.n_best}.",
+        help=f"Readings of a place to rerank. Default: {Options.n_best}.",
     ),
     device_option,
 )

@@ -21,7 +21,7 @@ _LATER_SECTIONS = {
     "Seeing what changed": ("edits", "report", "images", "diff", "reviewed"),
     "Formats": ("to", "encoding", "field", "skip_type", "keep_original"),
     "Second readings": ("second_reading", "llm", "llm_model"),
-    "Neural stages (the extra 'neural')": ("masked_lm", "reranker", "seq2seq", "n_best", "device"),
+    "Neural stages (the extra 'neural')": ("neural", "masked_lm", "reranker", "seq2seq", "n_best", "device"),
     "Collections": ("book", "jobs", "resume", "force", "verify", "min_gain", "scheduler"),
 }
 

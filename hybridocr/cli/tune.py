@@ -37,7 +37,9 @@ def command(
     """
     options = Options(**flags)
     if not options.revises:
-        raise click.UsageError("There is nothing to tune. Give --reranker, --masked-lm, --seq2seq or --names.")
+        raise click.UsageError(
+            "There is nothing to tune. Give --neural, --reranker, --masked-lm, --seq2seq or --names."
+        )
     require_extra("neural", "Tuning", "optuna")
 
     from hybridocr.model.folder import load_model, model_languages

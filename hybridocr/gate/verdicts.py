@@ -1,17 +1,19 @@
 """Each candidate's chance to be right, and to do harm."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridocr.gate.features.table import ALL_FEATURES, FEATURES, feature_table, with_repairs
-from hybridocr.gate.witnesses import WITNESSED, witnessed
-from hybridocr.model.folder import Model, with_current_gate, witness_gates
+from hybridocr.model.folder import Model, with_current_gate
 from hybridocr.model.lexicon.word import TITLE
 from hybridocr.propose.reading import Reading
-from hybridocr.text.candidates import Candidate, Source
+from hybridocr.text.candidates import Candidate, Candidates
 
 _OWN_SAY = 1.0
+_NEVER = 1e-12
 
 
 class Verdict(NamedTuple):
@@ -20,22 +22,44 @@ class Verdict(NamedTuple):
     harm: float  # the chance that it makes the text worse
 
 
-def judge(reading: Reading) -> list[Verdict]:
+@dataclass(frozen=True)
+class Judged:
+    """A reading's shortlist, as the gate sees it."""
+
+    reading: Reading
+    table: Candidates
+    features: np.ndarray  # a row of ALL_FEATURES for each
+    odds: np.ndarray  # a row of the log odds of being right, and one of doing harm
+
+    @cached_property
+    def candidates(self) -> list[Candidate]:
+        return self.table.rows()
+
+    @cached_property
+    def column(self) -> dict[str, np.ndarray]:
+        return dict(zip(ALL_FEATURES, self.features.T, strict=True))
+
+    @cached_property
+    def chances(self) -> np.ndarray:
+        return chances(self.odds)
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return list(map(Verdict, self.candidates, *self.chances.tolist()))
+
+
+def chances(odds: np.ndarray) -> np.ndarray:
+    return 1 / (1 + np.exp(-odds))
+
+
+def judge(reading: Reading) -> Judged:
     (table, rows), model = feature_table(reading), reading.request.text.model
-    candidates = table.rows()
     if not model.is_trained:
-        right = _judge_without_model(rows)
-        return list(map(Verdict, candidates, right.tolist(), (1 - right).tolist()))
-    rows, *odds = log_odds(model, rows)
-    if reading.request.others and candidates:
-        rows, backers = witnessed(reading.request, table, rows, *odds)
-        is_heard = rows[:, WITNESSED.index("sources")] > 0
-        odds = [
-            np.where(is_heard, trees.log_odds(rows, WITNESSED), own)
-            for trees, own in zip(witness_gates(), odds, strict=True)
-        ]
-        candidates = list(map(_backed, candidates, backers))
-    return list(map(Verdict, candidates, *((1 / (1 + np.exp(-each))).tolist() for each in odds)))
+        right = _judge_without_model(rows).astype(float).clip(_NEVER)
+        odds = np.log(right / (1 - right))
+        return Judged(reading, table, with_repairs(rows, odds), np.array([odds, -odds]))
+    rows, right, harm = log_odds(model, rows)
+    return Judged(reading, table, rows, np.array([right, harm]))
 
 
 def log_odds(model: Model, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -47,13 +71,6 @@ def log_odds(model: Model, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np
         own_right, own_harm = (trees.log_odds(rows, ALL_FEATURES) for trees in model.gates)
         right, harm = (right + own_right) / 2, np.maximum((harm + own_harm) / 2, harm - _OWN_SAY)
     return rows, right, harm
-
-
-def _backed(candidate: Candidate, backer: str | None) -> Candidate:
-    """The best of the other readings that have it is its first source."""
-    if backer is None:
-        return candidate
-    return candidate._replace(sources=tuple(dict.fromkeys([Source(backer, backer), *candidate.sources])))
 
 
 def _judge_without_model(rows: np.ndarray) -> np.ndarray:

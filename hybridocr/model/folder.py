@@ -72,8 +72,8 @@ LANGUAGE_FILE, MANIFEST, CONFUSIONS, MOSES_INI = "language.toml", "manifest.json
 MISREAD_WORDS = "misread-words.tsv.gz"
 GATES = ("gate-right.txt.gz", "gate-harm.txt.gz")
 FIRST_TREES = "gate-scout.txt.gz"
-# These weigh second readings, for every model and language.
-WITNESS_GATES = ("witness-right.txt.gz", "witness-harm.txt.gz")
+# In moses-configs. They serve every model and language, and each kind of opinion has two: for right and for harm.
+OPINION_TREES = "opinions/{}-right.txt.gz", "opinions/{}-harm.txt.gz"
 _INDEXING_CONFUSIONS = "indexing the confusions"
 
 
@@ -238,8 +238,8 @@ def with_current_gate(model: Model) -> Model:
 
 
 @cache
-def witness_gates() -> list[Trees]:
-    return [load_trees(BUILT_IN / "moses-configs" / name) for name in WITNESS_GATES]
+def opinion_trees(kind: str) -> list[Trees]:
+    return [load_trees(BUILT_IN / "moses-configs" / name.format(kind)) for name in OPINION_TREES]
 
 
 @cache

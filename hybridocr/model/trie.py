@@ -67,6 +67,18 @@ class Trie:
                 found.append((length, rows[node]))
         return found
 
+    def words_below(self, cost: float) -> list[tuple[float, str]]:
+        """Each with its cost, the cheapest first."""
+        labels, first, ends, ahead = (table.data for table in self.tables)
+        waiting, found = [(0, "")], []
+        while waiting:
+            node, word = waiting.pop()
+            if ends[node] < cost:
+                found.append((ends[node], word))
+            children = range(first[node], first[node + 1])
+            waiting += ((child, word + chr(labels[child])) for child in children if ahead[child] < cost)
+        return sorted(found)
+
 
 def fits_trie(word: str) -> bool:
     """Labels have 16 bits, and zero ends a word."""

@@ -16,7 +16,7 @@ from hybridocr.text.candidates import NO_CANDIDATES, Candidates, joined
 from hybridocr.text.ragged import numbered, objects
 from hybridocr.text.units import BLOCK
 
-_SELDOM = 0.15
+_SELDOM, _ONE_SHAPE = 0.15, ("l", "I")
 _NO_TRANSLATIONS: dict[str, float] = {}
 
 
@@ -70,9 +70,9 @@ def _is_allowed(text: PreparedText, first: int, last: int, read: str, reading: s
     units, word = text.units, text.model.lexicon.word
     if reading and BLOCK in units.gaps[first + 1 : last]:
         return False
-    # Inside a sentence, a word that seldom has a capital gets none.
+    # Inside a sentence, a word that seldom has a capital gets none, unless its small letter has that capital's shape.
     gains_a_capital = reading[:1].isupper() and read[0].islower() and first > 0 and units.is_word[first - 1]
-    if gains_a_capital and units.gaps[first] != BLOCK:
+    if gains_a_capital and units.gaps[first] != BLOCK and reading != read.replace(*_ONE_SHAPE, 1):
         return not (word(reading).listed and word(reading).capitals < _SELDOM)
     return True
 

@@ -29,11 +29,11 @@ def test_later_passes_leave_a_reading_as_it_was():
         columns = [getattr(reading.candidates, field.name) for field in fields(reading.candidates)]
         return [*columns, lattice.margins, lattice.kept, ruled.units.frozen, reading.request.profile.words, ruled.edits]
 
-    before, verdicts = copy.deepcopy(state()), judge(reading)
+    before, verdicts = copy.deepcopy(state()), judge(reading).verdicts
     settled, again = cascade.settle(ruled, verdicts), _read_again(reading, _profile_of(reading))
     np.testing.assert_equal(state(), before)
-    assert judge(reading) == verdicts and cascade.settle(ruled, verdicts) == settled
-    assert judge(_read_again(reading, _profile_of(reading))) == judge(again)
+    assert judge(reading).verdicts == verdicts and cascade.settle(ruled, verdicts) == settled
+    assert judge(_read_again(reading, _profile_of(reading))).verdicts == judge(again).verdicts
 
 
 def test_an_edit_names_every_source_that_proposed_it():

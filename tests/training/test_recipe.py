@@ -12,13 +12,15 @@ from support import ROOT, needs_module, needs_program
 
 import hybridocr
 
+pytest_plugins = ["tiny_networks"]
+
 PARTS = {
     "nl": ("De bakker|Mijn oudste zuster|Een vreemde schipper", "kocht|bekeek|verkocht", "het brood|een mand|de lamp",
            "op de markt|naast de molen|in de winkel"),
     "en": ("The baker|My eldest sister|A foreign sailor", "bought|examined|mended", "the bread|a basket|the lamp",
            "at the market|beside the mill|in the morning"),
 }  # fmt: skip
-SIZES = {"passages": 3000, "speech": 100, "dialect": 2000, "printed": 400, "short": 8, "cloze": 4096}
+SIZES = {"passages": 3000, "speech": 100, "dialect": 2000, "printed": 400, "short": 8, "cloze": 4096, "heard": 1500}
 
 
 def prose(lang, sentences, choose):
@@ -58,11 +60,13 @@ def write_corpus(data, recipe):
 @needs_program("tesseract")
 @needs_program("ocrad")
 @needs_program("gocr")
-def test_the_recipe_builds_a_model_that_says_what_it_was_made_from(tmp_path):
+def test_the_recipe_builds_a_model_that_says_what_it_was_made_from(tmp_path, roberta, gpt2):
     recipe = (ROOT / "moses-configs" / "recipe.toml").read_text(encoding="utf-8")
     for name, size in SIZES.items():
         recipe = re.sub(rf"(?m)^{name} = [\d_]+ ", f"{name} = {size} ", recipe, count=1)
     recipe = re.sub(r"(?ms)^\[(de|fr)\]$.*?^$", "", recipe)  # each language's indexes take a while
+    tiny = f'networks = [{{ masked_lm = "{roberta.as_posix()}", reranker = "{gpt2.as_posix()}", share = 1.0 }}]'
+    recipe = re.sub(r"(?ms)^networks = \[$.*?^\]", tiny, recipe).replace("print_runs = 2", "print_runs = 1")
     root, data = tmp_path / "model", tmp_path / "data"
     write(root / "moses-configs" / "recipe.toml", recipe)
     write_corpus(data, tomllib.loads(recipe))
@@ -72,6 +76,7 @@ def test_the_recipe_builds_a_model_that_says_what_it_was_made_from(tmp_path):
 
     read = "De bakkcr kocht een rnand op de rnarkt."
     assert hybridocr.correct(read, "nl", model=root) == "De bakker kocht een mand op de markt."
+    assert len(list((root / "moses-configs" / "opinions").iterdir())) == 8
     [made] = json.loads((root / "moses-configs" / "en" / "manifest.json").read_bytes())["made"]
     assert made["recipe_sha256"] == hashlib.sha256(recipe.encode()).hexdigest()
     source, files = next(each for each in made["sources"] if each["name"] == "nl/laws"), data / "text" / "nl" / "laws"

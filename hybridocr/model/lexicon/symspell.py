@@ -1,7 +1,7 @@
 """A lexicon's common words in symspellpy's index, which finds those within a few edits."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import compress
 
 from rapidfuzz.distance import OSA, Levenshtein
@@ -10,7 +10,6 @@ from symspellpy.abstract_distance_comparer import AbstractDistanceComparer
 from symspellpy.editdistance import DistanceAlgorithm, EditDistance
 
 from hybridocr.model.lexicon.lexicon import Lexicon
-from hybridocr.model.trie import Trie
 
 _BATCH = 2000
 _RAREST = 1e-7
@@ -36,7 +35,7 @@ class SymSpellIndex:
         self._index = SymSpell(edits, prefix, distance_comparer=comparer)
         for word in users:
             self._index.create_dictionary_entry(word, _RUNNING_WORDS)
-        common = sorted(_common_words(lexicon.trie))
+        common = lexicon.trie.words_below(-math.log(_RAREST))
         # wordfreq has misreads too, but of some languages nothing else is known.
         batches = (
             lexicon.words([word for _, word in common[at : at + _BATCH]]) for at in range(0, len(common), _BATCH)
@@ -60,15 +59,3 @@ class SymSpellIndex:
         if len(word) > 1 and word.isupper():
             return form.upper()
         return form.capitalize() if word[0].isupper() else form
-
-
-def _common_words(trie: Trie) -> Iterator[tuple[float, str]]:
-    labels, first, ends, ahead = (table.data for table in trie.tables)
-    dearest = -math.log(_RAREST)
-    waiting = [(0, "")]
-    while waiting:
-        node, word = waiting.pop()
-        if ends[node] < dearest:
-            yield ends[node], word
-        children = range(first[node], first[node + 1])
-        waiting += ((child, word + chr(labels[child])) for child in children if ahead[child] < dearest)

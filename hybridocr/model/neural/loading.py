@@ -2,6 +2,7 @@
 
 import io
 import multiprocessing
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stderr
 from dataclasses import dataclass
@@ -21,6 +22,10 @@ _LONGEST = 512
 # Without its files, a tokenizer is made up of the special tokens and a few more.
 _STUB_TOKENS = 10
 _SENTENCE = "de minister van oorlog trad af"
+_SAMPLE = (
+    'On the 3rd of May, 1871, Mr. Holt (a baker) was charged with theft. "Not guilty!" he said; de jury sprak hem '
+    "vrij. Später zog er nach Köln, où il mourut à l'âge de 80 ans."
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,10 @@ class Network:
         """A "<mask>" in the text is only text, and a lone surrogate, which no tokenizer takes, a question mark."""
         valid = [text.encode(errors="replace").decode() for text in texts]
         return self.tokenizer(**{side: valid}, split_special_tokens=True, **keywords)["input_ids"]
+
+    def read_a_sample(self) -> torch.Tensor:
+        tokens = self.encode([_SAMPLE], truncation=True, max_length=self.longest)
+        return self.model(input_ids=self.tensor(tokens)).logits
 
     def tensor(self, values: Any) -> torch.Tensor:
         return torch.as_tensor(values, device=self.model.device)
@@ -141,7 +150,7 @@ def _device(name: str) -> torch.device:
 def _opening(source: Source) -> Iterator[None]:
     try:
         # The reader of .gguf files draws its bar regardless.
-        with _quiet(bars=not source.offline), redirect_stderr(io.StringIO()) if source.offline else nullcontext():
+        with quiet(), redirect_stderr(io.StringIO()) if source.offline else nullcontext():
             yield
     except HybridOCRError:
         raise
@@ -153,15 +162,23 @@ def _opening(source: Source) -> Iterator[None]:
 
 
 @contextmanager
-def _quiet(*, bars: bool) -> Iterator[None]:
-    """Only a download shows its bars. Afterwards the logging is as the caller set it."""
+def quiet() -> Iterator[None]:
+    """Only a download shows its bar. Afterwards the logging is as the caller set it."""
+    from huggingface_hub import utils as hub
+
     logging = transformers.logging
     verbosity, had_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
-    switches = logging.disable_progress_bar, logging.enable_progress_bar
+    # The switch of transformers throws the hub's too.
+    restore_hub = hub.disable_progress_bars if hub.are_progress_bars_disabled() else hub.enable_progress_bars
     logging.set_verbosity_error()
-    switches[bars]()
+    with warnings.catch_warnings(action="ignore"):  # that a variable overrules it
+        logging.disable_progress_bar()
+        restore_hub()
     try:
         yield
     finally:
         logging.set_verbosity(verbosity)
-        switches[had_bars]()
+        if had_bars:
+            with warnings.catch_warnings(action="ignore"):
+                logging.enable_progress_bar()
+                restore_hub()

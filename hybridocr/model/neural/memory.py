@@ -6,11 +6,11 @@ from typing import Generic, TypeVar
 Question = TypeVar("Question", bound=Hashable)
 Answer = TypeVar("Answer")
 
-_REMEMBERED = 20_000
+_REMEMBERED = 100_000
 
 
 class Memory(Generic[Question, Answer]):
-    """A question holds its context, so an answer serves wherever the same words recur, as in advertisements."""
+    """A question holds all its context, so an answer serves wherever it recurs."""
 
     def __init__(self, ask: Callable[[list[Question]], Sequence[Answer]]) -> None:
         self._ask = ask

@@ -1,22 +1,28 @@
 """A sequence-to-sequence model, which scores a reading given the OCR, or writes one."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import torch
 
-from hybridocr.model.neural.choices import Choice, Reach
 from hybridocr.model.neural.loading import Network
 from hybridocr.model.neural.memory import Memory, batches
+from hybridocr.model.neural.questions import Place, Text
 
 _IGNORED = -100  # the label that transformers leaves out of the loss
 _BATCH_TOKENS = 2000
 _TOO_MANY_MORE_WORDS = 3
+_AROUND = 4  # words and marks on each side of a place
+
+
+class _Choice(NamedTuple):
+    ocr: str
+    readings: tuple[str, ...]
 
 
 class Seq2Seq:
-    reach = Reach(before=3, after=3)
-    pays_for_misreads = False
+    sees_the_ocr = True
 
     def __init__(self, network: Network, lang: str) -> None:
         self.network = network
@@ -25,7 +31,6 @@ class Seq2Seq:
         if hasattr(tokenizer, "src_lang"):
             codes = (token for token in tokenizer.all_special_tokens if token.startswith(f"{lang}_"))
             self._code = next(codes, tokenizer.init_kwargs.get("src_lang") or "en_XX")
-        self.score = Memory(self._score)
         self.rewrite = Memory(self._rewrite)
 
     def batch(self, ocr: Sequence[str], truth: Sequence[str]) -> dict[str, Any]:
@@ -34,9 +39,23 @@ class Seq2Seq:
         labels = self.network.padded(self._encode(truth, "text_target"), _IGNORED)[0]
         return {"input_ids": tokens, "attention_mask": real, "labels": labels}
 
+    def score(self, text: Text, places: Sequence[Place]) -> list[np.ndarray]:
+        """It has no opinion on what it cannot spell."""
+        choices = []
+        for first, last, opening, readings, closing in places:
+            start, end = max(first - _AROUND, 0), last + _AROUND
+            before, after = "".join(text.parts[start:first]) + opening, closing + "".join(text.parts[last:end])
+            ocr = "".join(text.read[start:end]).strip()
+            choices.append(_Choice(ocr, tuple(f"{before}{reading}{after}".strip() for reading in readings)))
+        return [
+            np.column_stack([scores, np.zeros(len(scores))])
+            * (1 if all(map(self.can_write, place.readings)) else np.nan)
+            for place, scores in zip(places, self._score(choices), strict=True)
+        ]
+
     def can_write(self, text: str) -> bool:
         """T5's vocabulary lacks many letters, and their loss is no correction."""
-        return self._words(self._encode([text])[0]) == text.split()
+        return self._words(self._encode([text.strip()])[0]) == text.split()
 
     def _words(self, tokens: list[int]) -> list[str]:
         tokenizer = self.network.tokenizer
@@ -49,7 +68,7 @@ class Seq2Seq:
         return self.network.encode(lines, side, truncation=True, max_length=self.network.longest)
 
     @torch.inference_mode()
-    def _score(self, choices: list[Choice]) -> list[list[float]]:
+    def _score(self, choices: list[_Choice]) -> list[list[float]]:
         network = self.network
         scores: dict[int, list[float]] = {}
         for batch in batches([len(choice.ocr) * len(choice.readings) for choice in choices], _BATCH_TOKENS):

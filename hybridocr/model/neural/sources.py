@@ -1,14 +1,16 @@
 """Finds the model that an option names, on disk or on the hub. Nothing here waits for PyTorch."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from hybridocr.errors import HybridOCRError, require_extra
+from hybridocr.runtime.notices import notify_once
 
 ALIASES = {"robbert": "pdelobelle/robbert-v2-dutch-base"}
 _HUB_NAME = re.compile(r"(?P<repository>\w[\w.-]*/\w[\w.-]*)/(?P<file>.+\.gguf)|(?!.*\.gguf$)\w[\w.-]*(?:/\w[\w.-]*)?")
-_CONFIG = "config.json"
+_CONFIG, _WEIGHTS = "config.json", ("model.safetensors", "pytorch_model.bin")
 _HUB_SECONDS = 5
 
 
@@ -35,7 +37,11 @@ def locate(name: str, flag: str) -> Source:
     if not match or (len(path.parts) > 1 and Path(path.parts[0]).is_dir()):
         raise HybridOCRError(f"{name}: there is no such file or folder. Check the path given to {flag}.")
     repository, file = match["repository"] or match[0], match["file"]
-    return Source(name, repository, file, offline=not _is_on_hub(repository, file or _CONFIG, flag))
+    weights = (file,) if file else _WEIGHTS
+    if _is_downloaded(repository, weights) or not _is_on_hub(repository, file or _CONFIG, flag):
+        return Source(name, repository, file)
+    _announce(repository, weights)
+    return Source(name, repository, file, offline=False)
 
 
 def stamp(name: str) -> list[tuple[str, int, int]]:
@@ -45,13 +51,38 @@ def stamp(name: str) -> list[tuple[str, int, int]]:
     return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
 
 
+def _is_downloaded(repository: str, weights: tuple[str, ...]) -> bool:
+    """The weights come last, so the rest is there too."""
+    import huggingface_hub as hub
+    from huggingface_hub.errors import HFValidationError
+
+    with suppress(HFValidationError):
+        return any(isinstance(hub.try_to_load_from_cache(repository, file), str) for file in weights)
+    return False
+
+
+def _announce(repository: str, weights: tuple[str, ...]) -> None:
+    """A model in several files is not announced: it may be here already."""
+    import huggingface_hub as hub
+
+    for file in weights:
+        with suppress(Exception):
+            size = hub.get_hf_file_metadata(hub.hf_hub_url(repository, file), timeout=_HUB_SECONDS).size or 0
+            notify_once(
+                f"Downloading {repository} ({size / 1e6:,.0f} MB) to {hub.constants.HF_HUB_CACHE}. "
+                "After that it needs no network."
+            )
+            return
+
+
 def _is_on_hub(repository: str, file: str, flag: str) -> bool:
     """False if only a downloaded copy is at hand. Asks once, where the hub's client would retry for minutes."""
     import huggingface_hub as hub
+    from huggingface_hub.errors import HFValidationError
 
     try:
         hub.get_hf_file_metadata(hub.hf_hub_url(repository, file), timeout=_HUB_SECONDS)
-    except hub.errors.HFValidationError:
+    except HFValidationError:
         raise HybridOCRError(f"{repository}: neither a path nor a name on the hub. Check {flag}.") from None
     except Exception as error:  # The client's network errors share no base class across its versions.
         if isinstance(hub.try_to_load_from_cache(repository, file), str):
@@ -63,6 +94,6 @@ def _is_on_hub(repository: str, file: str, flag: str) -> bool:
             ) from None
         raise HybridOCRError(
             f"{repository}: there is no such folder, and the hub cannot be reached ({type(error).__name__}). "
-            f"Download the model where there is a connection, and give {flag} its folder."
+            f"Run this once with a connection, or download the model elsewhere and give {flag} its folder."
         ) from None
     return True

@@ -11,17 +11,22 @@ from hybridocr.runtime.packed import read_packed, reading, write_packed
 
 FORMAT_VERSION = 1
 WEIGHTS_FILE = "reranking.json"
+MOST_SCALE = 2.0
 
 
 @dataclass(frozen=True)
 class Weights:
-    # A reading's score, in nats.
+    """At these values each counts as its trees were trained, and at 0 not at all."""
+
     cascade: float = 1.0
     language_model: float = 0.5
     dictionary: float = 2.0
-    # What a candidate gains when that model proposes it too.
     masked_lm: float = 3.0
     seq2seq: float = 3.0
+
+    def scale(self, name: str | None) -> float:
+        """By how much to multiply what a source does to the log odds."""
+        return min(getattr(self, name) / getattr(Weights, name), MOST_SCALE) if name else 1.0
 
 
 def read_weights(paths: ModelPaths) -> Weights:

@@ -12,7 +12,7 @@ from hybridocr.training.synth.noise import NoiseEngine
 
 _MARKS = ",.;:!?"
 _LIKE_FIGURES = dict(zip("0123456789", ["689", "47", "37", "58", "17", "368", "058", "12", "3560", "06"], strict=True))
-_ENGINE_SHARE, _FAITHFUL_SHARE, _CUT_OFF_SHARE, _EXPERT_SHARE = 0.2, 0.35, 0.15, 0.25
+_ENGINE_SHARE, _FAITHFUL_SHARE, _CUT_OFF_SHARE, _EXPERT_SHARE = 0.2, 0.35, 0.15, 0.3
 
 
 def made_up_reading(pair: Pair, engines: Sequence[NoiseEngine], common: Sequence[str], choose: random.Random) -> str:
@@ -51,7 +51,7 @@ class _Corrector:
         self._reach, self._guessing = choose.uniform(0.6, 1), choose.random()
         care = 0.1 if choose.random() < _FAITHFUL_SHARE else 1
         if choose.random() < _EXPERT_SHARE:  # as a large model that was trained for this, or a proofread edition
-            self._skill, self._reach, care = choose.uniform(0.85, 1), choose.uniform(0.88, 1), 0.08
+            self._skill, self._reach, care = choose.uniform(0.88, 1), choose.uniform(0.9, 1), choose.uniform(0.02, 0.1)
         self._rewording, self._tidying, self._repointing = (
             care * least * (most / least) ** choose.random() for least, most in ((5e-4, 0.06), (0.01, 0.5), (2e-3, 0.1))
         )

@@ -20,6 +20,13 @@ _WORD = re.compile(r"\b[a-zß-ÿ]{5,9}\b")
 _SHORT_LENGTHS, _ALONE = (30, 30, 100, 300, 900), re.compile(r"\bI\b|[!?]")
 _LONGEST_LINE, _NAMING_LENGTHS = 90, (80, 150, 400, 900)
 _NOISE, _SHARP_SHARE = (0.004, 0.04), 0.6
+_NAME = re.compile(r"(?<=[a-z,] )[A-Z][a-z]{4,}\b")
+# How one family's spelling of a name differs from another's. No engine misreads so.
+_RESPELLINGS = (
+    (r"([lmnst])\1", r"\1"), (r"(?<=[aeiou])[dnpst](?=[aeiou]|$)", r"\g<0>\g<0>"), (r"(?<=.)i", "y"), (r"y", "ie"),
+    (r"(?<=[dgkmnrt])$", "e"), (r"(?<=..)[ae](?=[lnrsy])", "ou"), (r"(?<=..)e(?=[lnr])", "w"), (r"(?<=[gkrt])e", "he"),
+    (r"(?<=.)c?k", "c"), (r"(?<=.)s", "z"), (r"(?<=..)[aeo](?=[^aeiou])", r"\g<0>u"), (r"(?<=..)e(?=[lr]\w)", ""),
+)  # fmt: skip
 
 
 def odd_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterator[Pair]:
@@ -55,6 +62,20 @@ def name_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterato
         page = " ".join(words)
         truth = page.replace("\0", name if is_misread else other)
         yield Pair("", page.replace("\0", other), truth, drawn_from_text=True, sampled=True)
+
+
+def namesake_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterator[Pair]:
+    """A few lines in which well-known names belong to people who spell them otherwise."""
+    choose = printer.choose
+
+    def respelled(name: re.Match[str]) -> str:
+        others = (re.sub(*change, name[0], count=1) for change in choose.sample(_RESPELLINGS, len(_RESPELLINGS)))
+        return next((other for other in others if other != name[0]), name[0]) if choose.random() < 0.6 else name[0]
+
+    for passage in choose.choices(passages, list(map(len, passages)), k=count):
+        text = stretch_of(passage, choose, _NAMING_LENGTHS)
+        if (printed := _NAME.sub(respelled, text)) != text:
+            yield printer.misread(printed, printed, choose.choice([0, 0.004, 0.02]), letters_only=True)
 
 
 def habit_pairs(printer: Printer, passages: Sequence[str], count: int) -> Iterator[Pair]:

@@ -9,7 +9,13 @@ from hybridocr.model.lexicon.variants import Variants
 from hybridocr.model.smt.channel import Confusions
 from hybridocr.training.augmentation.apparatus import apparatus_pairs
 from hybridocr.training.augmentation.passages import Printer
-from hybridocr.training.augmentation.short_passages import habit_pairs, name_pairs, odd_pairs, repeated_pairs
+from hybridocr.training.augmentation.short_passages import (
+    habit_pairs,
+    name_pairs,
+    namesake_pairs,
+    odd_pairs,
+    repeated_pairs,
+)
 from hybridocr.training.augmentation.slips import figure_pairs, slip_pairs
 from hybridocr.training.augmentation.speakers import speaker_pairs
 from hybridocr.training.built_in.channels import pairs_of
@@ -74,6 +80,7 @@ def sampled_pairs(recipe: Recipe, lang: str, fold: int, choose: random.Random) -
         "habits": habit_pairs(printer, prose, short // 3),
         "repeated": repeated_pairs(printer, prose, short // 8),
         "names": name_pairs(printer, prose, short // 8),
+        "namesakes": namesake_pairs(printer, prose, short // 3),
         "slips": slip_pairs(printer, prose, short),
         "figures": figure_pairs(printer, prose, short // 4),
         "apparatus": apparatus_pairs(printer, prose, dialect + passages["early"], short // 3),

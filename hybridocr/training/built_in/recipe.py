@@ -9,6 +9,7 @@ from typing import Any
 from hybridocr.model.folder import ModelPaths
 
 FOLDS = 3
+HELD_OUT = 0  # the fold on which outside opinions are heard
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,31 @@
 """The steps that make the built-in model, in order."""
 
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 
-from hybridocr.gate.features.table import FEATURES
-from hybridocr.gate.witnesses import WITNESSED
-from hybridocr.model.folder import PARTS, WITNESS_GATES
+from hybridocr.model.folder import PARTS, open_model
 from hybridocr.model.ngram.names import NAMES
+from hybridocr.opinions import masked, names, readings, reranker
 from hybridocr.runtime.atomic import atomic_folder
 from hybridocr.runtime.cores import available_cores
 from hybridocr.runtime.progress import notify
 from hybridocr.training.built_in.assembly import assemble
 from hybridocr.training.built_in.channels import build_channels
-from hybridocr.training.built_in.examples import build_rows
+from hybridocr.training.built_in.examples import build_rows, fold_paths
 from hybridocr.training.built_in.names import build_names
-from hybridocr.training.built_in.recipe import FOLDS, Recipe
+from hybridocr.training.built_in.opinions import build_opinion_rows, opinion_tasks
+from hybridocr.training.built_in.recipe import FOLDS, HELD_OUT, Recipe
 from hybridocr.training.built_in.sources import describe_sources
 from hybridocr.training.built_in.synthetic import build_synthetic
-from hybridocr.training.built_in.witnesses import build_witness_rows, train_witness_gates
 from hybridocr.training.built_in.words import build_words
+from hybridocr.training.draft import Draft
 from hybridocr.training.gate.anchors import ANCHORS, write_anchors
 from hybridocr.training.gate.fitting import train_gates
+from hybridocr.training.gate.opinions import train_opinion_trees
 from hybridocr.training.gate.rows import Rows, read_rows
 from hybridocr.training.workers import in_workers
 
@@ -41,7 +42,8 @@ def build(root: Path, data: Path, work: Path) -> None:
     (root / "lm").mkdir(exist_ok=True)
     shutil.copyfile(work / "names" / NAMES, root / "lm" / NAMES)
     _once(recipe.gate.root, _train_gate, recipe)
-    _once(work / "witness-gate", _train_witness_gate, recipe)
+    _once(work / "held-out-gate", _train_held_out_gate, recipe)
+    _once(work / "opinions", _train_opinions, recipe)
     for lang in recipe.languages:
         _once(recipe.paths("final", lang).root, assemble, recipe, lang)
         for part in PARTS:
@@ -49,8 +51,7 @@ def build(root: Path, data: Path, work: Path) -> None:
             shutil.copytree(work / "final" / lang / part / lang, root / part / lang)
         shutil.copytree(recipe.gate.config(""), root / "moses-configs" / lang, dirs_exist_ok=True)
     shutil.copyfile(recipe.gate.root / ANCHORS, root / "moses-configs" / ANCHORS)
-    for name in WITNESS_GATES:
-        shutil.copyfile(work / "witness-gate" / name, root / "moses-configs" / name)
+    shutil.copytree(work / "opinions", root / "moses-configs", dirs_exist_ok=True)
 
 
 def _once(folder: Path, step: Callable[..., object], *arguments: object) -> None:
@@ -65,23 +66,32 @@ def _of_language(task: tuple[Recipe, str, Callable[[Recipe, str, Path], None], s
     _once(recipe.paths(name, lang).root, step, recipe, lang)
 
 
-def _rows(
-    recipe: Recipe, name: str, make: Callable[[tuple[Recipe, str, int, Path]], None], names: Sequence[str]
-) -> list[Rows]:
+def _rows(recipe: Recipe, folds: Iterable[int]) -> list[Rows]:
     tasks = [
-        (recipe, lang, fold, recipe.work / name / f"{lang}-{fold}.npz")
-        for fold, lang in product(range(FOLDS), recipe.languages)
+        (recipe, lang, fold, recipe.work / "rows" / f"{lang}-{fold}.npz")
+        for fold, lang in product(folds, recipe.languages)
     ]
-    in_workers(make, [task for task in tasks if not task[-1].exists()], available_cores(), "Correcting each fold")
-    return [rows for file in sorted(task[-1] for task in tasks) for rows in read_rows(file, names)]
+    in_workers(build_rows, [task for task in tasks if not task[-1].exists()], available_cores(), "Correcting each fold")
+    rows = (part for file in sorted(task[-1] for task in tasks) for part in read_rows(file))
+    return [replace(part, weight=part.weight * recipe.weights[part.kind]) for part in rows]
 
 
 def _train_gate(recipe: Recipe, root: Path) -> None:
-    rows = _rows(recipe, "rows", build_rows, FEATURES)
-    rows = [replace(part, weight=part.weight * recipe.weights[part.kind]) for part in rows]
+    rows = _rows(recipe, range(FOLDS))
     train_gates(rows, replace(recipe.gate, root=root), None, 1, real=True)
     write_anchors(root, rows)
 
 
-def _train_witness_gate(recipe: Recipe, root: Path) -> None:
-    train_witness_gates(_rows(recipe, "witness-rows", build_witness_rows, WITNESSED), root)
+def _train_held_out_gate(recipe: Recipe, root: Path) -> None:
+    """A gate is too sure of the text that it learned from. There, no outside opinion would seem to add anything."""
+    gate = replace(recipe.gate, root=root)
+    train_gates(_rows(recipe, set(range(FOLDS)) - {HELD_OUT}), gate, None, 1, real=True)
+    for lang, fold in product(recipe.languages, range(FOLDS)):
+        Draft.of(open_model(fold_paths(recipe, lang, fold))).use_gates(gate)
+
+
+def _train_opinions(recipe: Recipe, root: Path) -> None:
+    tasks = [task for task in opinion_tasks(recipe) if not task.file.exists()]
+    in_workers(build_opinion_rows, tasks, available_cores(), "Hearing other sources")
+    for source in readings, names, masked, reranker:
+        train_opinion_trees(source.KIND, sorted((recipe.work / "opinion-rows").glob("*.npz")), root)

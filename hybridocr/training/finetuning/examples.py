@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from rapidfuzz.distance import Levenshtein
 
-from hybridocr.propose.seq2seq import PIECE_WORDS
+from hybridocr.opinions.seq2seq import PIECE_WORDS
 from hybridocr.text.tokens import running_text
 from hybridocr.training.pairs import Pair, project
 

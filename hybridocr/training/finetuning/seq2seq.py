@@ -14,6 +14,7 @@ import torch
 
 from hybridocr.errors import HybridOCRError, require_known_format
 from hybridocr.evaluation.counts import Counts, count_errors
+from hybridocr.model.neural.loading import quiet
 from hybridocr.model.neural.seq2seq import Seq2Seq
 from hybridocr.runtime.atomic import PARTIAL_PREFIX
 from hybridocr.runtime.packed import read_packed, reading
@@ -61,14 +62,15 @@ def fine_tune(writer: Seq2Seq, pairs: Sequence[Pair], schedule: Schedule, output
     examples, held_back = examples[:-held], examples[-held:]
     model = writer.network.model
     rate = schedule.learning_rate or (_T5_RATE if "t5" in model.config.model_type else _OTHER_RATE)
-    optimizer = torch.optim.AdamW(model.parameters(), rate)
+    optimizer = torch.optim.AdamW(model.parameters(), rate, fused=model.device.type in ("cpu", "cuda"))
     # The optimizer's state is twice the model's size and is not kept, so each run warms up again.
     rates = torch.optim.lr_scheduler.LambdaLR(
         optimizer, lambda step: min((step + 1) / _WARM_UP, 1.0, 0.05 + 4 * (1 - step / schedule.steps))
     )
     torch.manual_seed(schedule.seed + schedule.done)
     step, saved_at = schedule.done, time.monotonic()
-    model.train()
+    # Dropout takes a quarter of the time, and guards against nothing until an example comes round again.
+    model.train((schedule.done + schedule.steps) * _BATCH > len(examples))
     try:
         batches = islice(_batches(examples, schedule.seed), step, step + schedule.steps)
         for batch in track(batches, "Fine-tuning", schedule.steps):
@@ -109,7 +111,7 @@ def _batches(examples: list[_Example], seed: int) -> Iterator[list[_Example]]:
 def _save(writer: Seq2Seq, steps: int, output: Path) -> None:
     """Each file is replaced whole, and config.json, which makes the folder a model, comes last."""
     output.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=output) as temporary:
+    with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=output) as temporary, quiet():
         folder = Path(temporary)
         writer.network.model.save_pretrained(folder)
         writer.network.tokenizer.save_pretrained(folder)

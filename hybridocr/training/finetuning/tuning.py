@@ -6,13 +6,13 @@ from pathlib import Path
 
 from hybridocr.cascade import Cascade
 from hybridocr.evaluation.counts import Counts, count_errors
-from hybridocr.gate.reranking.odds import reweigh
-from hybridocr.gate.reviser import Reviser
 from hybridocr.gate.verdicts import judge
 from hybridocr.model.folder import Model
 from hybridocr.model.neural.networks import Networks
-from hybridocr.model.neural.weights import Weights, write_weights
-from hybridocr.options import NEURAL_MODELS, Options
+from hybridocr.model.neural.weights import MOST_SCALE, Weights, write_weights
+from hybridocr.opinions.door import weigh
+from hybridocr.opinions.panel import Panel
+from hybridocr.options import Options
 from hybridocr.rules.protection import Protection
 from hybridocr.runtime.atomic import atomic_folder, require_new_folder
 from hybridocr.runtime.progress import track
@@ -22,9 +22,10 @@ from hybridocr.training.inputs import read_pairs
 from hybridocr.training.pairs import Pair, documents
 from hybridocr.version import VERSION
 
-_RANGES = {
-    "cascade": (0.3, 2.0), "language_model": (0.0, 1.5), "dictionary": (0.0, 40.0), "masked_lm": (0.0, 6.0),
-    "seq2seq": (0.0, 6.0),
+_RANGES = {name: (0.0, MOST_SCALE * usual) for name, usual in asdict(Weights()).items()} | {"cascade": (0.3, 2.0)}
+_OPTIONS = {
+    "cascade": {"reranker", "names"}, "language_model": {"reranker"}, "dictionary": {"names"},
+    "masked_lm": {"masked_lm"}, "seq2seq": {"seq2seq"},
 }  # fmt: skip
 _LONGEST_DOCUMENT = 5000
 
@@ -40,16 +41,16 @@ class Tuned:
 class Sample:
     """A document on which the models have had their say, once. Any weights can then be tried on it."""
 
-    def __init__(self, cascade: Cascade, reviser: Reviser, pair: Pair) -> None:
+    def __init__(self, cascade: Cascade, panel: Panel, pair: Pair) -> None:
         self._cascade, self._pair = cascade, pair
         self._ruled, reading = cascade.read(Document(pair.ocr))
-        self._verdicts = judge(reading)
-        self._findings = reviser.examine(*reviser.consult(reading, self._verdicts))
+        judged = judge(reading)
+        self._verdicts, self._hearing = judged.verdicts, panel.hear(judged)
         self._counts: dict[int, Counts] = {}
 
     def counts(self, weights: Weights | None) -> Counts:
         """Without weights, for the classical cascade alone."""
-        verdicts = reweigh(self._findings, weights) if weights else self._verdicts
+        verdicts = weigh(self._hearing, weights) if weights else self._verdicts
         edits = self._cascade.settle(self._ruled, verdicts)[0]
         output = apply_edits(self._pair.ocr, edits)
         if hash(output) not in self._counts:
@@ -63,26 +64,28 @@ def tune(model: Model, options: Options, ocr: Path, truth: Path, output: Path, *
     if max(pair.words for pair in pairs) > _LONGEST_DOCUMENT:
         pairs = documents(pairs)
     with atomic_folder(output) as root:
-        protection = Protection(options)
-        cascade, reviser = Cascade(model, options, protection), Reviser(model, options, protection, Networks(options))
-        samples = [Sample(cascade, reviser, pair) for pair in track(pairs, "Scoring readings", len(pairs))]
-        searched = _searched(options)
-        best = _search(samples, reviser.weights, searched, trials, seed)
+        protection, networks = Protection(options), Networks(options)
+        cascade, panel = (
+            Cascade(model, options, protection),
+            Panel(model, options, protection, networks.stages(model.lang)),
+        )
+        models = {option: Path(name).name for option, name in networks.names(model.lang).items()}
+        samples = [Sample(cascade, panel, pair) for pair in track(pairs, "Scoring readings", len(pairs))]
+        searched = _searched({*models, *["names"] * bool(options.names)})
+        best = _search(samples, panel.weights, searched, trials, seed)
         tuned = Tuned(
             {name: getattr(best, name) for name in searched},
-            *(_total(samples, weights) for weights in (None, reviser.weights, best)),
+            *(_total(samples, weights) for weights in (None, panel.weights, best)),
         )
         draft = Draft.of(model).copy(root)
         draft.save()
-        models = {name: Path(value).name for name in NEURAL_MODELS if (value := getattr(options, name))}
         made = {"release": VERSION, "models": models, "words": tuned.after.words, "trials": trials, "seed": seed}
         write_weights(draft.paths, best, made)
     return tuned
 
 
-def _searched(options: Options) -> list[str]:
-    used = options.reranker or options.names, options.reranker, options.names, options.masked_lm, options.seq2seq
-    return [name for name, is_used in zip(_RANGES, used, strict=True) if is_used]
+def _searched(given: set[str]) -> list[str]:
+    return [name for name, options in _OPTIONS.items() if options & given]
 
 
 def _total(samples: Sequence[Sample], weights: Weights | None) -> Counts:

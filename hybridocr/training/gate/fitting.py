@@ -1,7 +1,7 @@
 """Trains the gate on candidates from models that have not seen the text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -42,14 +42,12 @@ _FAVOURS = dict.fromkeys(
         "spelled_gain", "name_gain", "fit_gain", "fit_total", "fit_margin", "others_nearby",
         *RATES, "scouted", "nearby_rate", "confusion_seen", "confusion_confirmed", "confusion_unquoted",
         "confirmed_nearby", "new_web_name", "alphabetical_gain",
-        "right_alone", "backers", "backer_finds", "backer_plausible", "backer_kind_plausible",
     ), 1,
 ) | dict.fromkeys(
     ("margin", "kept", "rank", "old_valid", "old_documents", "old_trusted", "old_formed"), -1,
 ) | dict.fromkeys(
     ("foreignness", "foreignness_around", "surprise", "partnered", "hidden_share", "least_as_spelling", "completions",
-     "old_web_name", "word_and_call", "numbered_alike", "alphabetical",
-     "harm_alone", "keepers", "backer_rewrites", "backer_spoils", "backer_nearby_rewrites"), -1,
+     "old_web_name", "word_and_call", "numbered_alike", "alphabetical"), -1,
 )  # fmt: skip
 
 
@@ -57,6 +55,14 @@ class Growth(NamedTuple):
     rounds: int
     leaves: int
     rate: float
+
+
+class Columns(NamedTuple):
+    """How trees may use a table."""
+
+    favours: Mapping[str, int] = _FAVOURS
+    blurred: Container[str] = frozenset(_BLURRED)
+    left_out: Container[str] = ()
 
 
 def train_gates(rows: Sequence[Rows], paths: ModelPaths, start: Model | None, seed: int, *, real: bool) -> bool:
@@ -107,14 +113,16 @@ def fit_both(
     growth: Growth,
     seed: int,
     earlier: Sequence[str | None] = (None, None),
+    odds: Iterable[np.ndarray | None] = (None, None),
+    columns: Columns = Columns(),
 ) -> list[str]:
     """The trees for being right and those for doing harm, side by side."""
 
-    def one(wanted: int, start: str | None) -> str:
-        return fit(features, names, labels, wanted, weights, growth, seed, start)
+    def one(wanted: int, start: str | None, own_odds: np.ndarray | None) -> str:
+        return fit(features, names, labels, wanted, weights, growth, seed, start, own_odds, columns)
 
     with ThreadPoolExecutor(min(available_cores(), 2)) as pool:
-        return list(pool.map(one, (RIGHT, HARMFUL), earlier))
+        return list(pool.map(one, (RIGHT, HARMFUL), earlier, odds))
 
 
 def fit(
@@ -126,8 +134,10 @@ def fit(
     growth: Growth,
     seed: int,
     earlier: str | None = None,
+    odds: np.ndarray | None = None,
+    columns: Columns = Columns(),
 ) -> str:
-    """Trees for the chance that a row has the wanted label, in LightGBM's text format."""
+    """Trees for the log odds that a row has the wanted label, or for what to add to `odds`, in LightGBM's format."""
     lightgbm, generator = _import_lightgbm(), np.random.default_rng(seed)
     column = dict(zip(names, features.T, strict=True))
     if wanted == HARMFUL:
@@ -137,14 +147,14 @@ def fit(
     is_plain &= column.get("attested", 0) == 0
     weights = weights * np.where(is_plain, (generator.random(len(labels)) < _SAMPLE) / _SAMPLE, 1)
     start = lightgbm.Booster(model_str=earlier) if earlier else None
-    used = start.feature_name() if start else [name for name in names if not name.startswith("_")]
+    used = start.feature_name() if start else [n for n in names if n[0] != "_" and n not in columns.left_out]
     chosen = np.flatnonzero(weights)
     table = features[chosen][:, [names.index(name) for name in used]]
     # A few books have many rows each. Blurring what is the same throughout a book keeps the trees from learning books.
-    blurred = [at for at, name in enumerate(used) if name in _BLURRED]
+    blurred = [at for at, name in enumerate(used) if name in columns.blurred]
     table[:, blurred] *= generator.lognormal(0, 0.3, (len(table), len(blurred)))
     settings = {
-        "monotone_constraints": [(1 if wanted == RIGHT else -1) * _FAVOURS.get(name, 0) for name in used],
+        "monotone_constraints": [(1 if wanted == RIGHT else -1) * columns.favours.get(name, 0) for name in used],
         "objective": "binary",
         "learning_rate": growth.rate,
         "num_leaves": growth.leaves,
@@ -162,6 +172,7 @@ def fit(
         "verbose": -1,
     }
     data = lightgbm.Dataset(table, labels[chosen] == wanted, weight=weights[chosen], feature_name=used)
+    data.set_init_score(None if odds is None else odds[chosen])
     return _compact(lightgbm.train(settings, data, growth.rounds, init_model=start).model_to_string())
 
 

@@ -67,6 +67,11 @@ def write_rows(file: Path, rows: Sequence[Rows], names: Sequence[str] = FEATURES
         )
 
 
+def stored_names(file: Path) -> list[str]:
+    with np.load(file) as stored:
+        return stored["names"].tolist()
+
+
 def read_rows(file: Path, names: Sequence[str] = FEATURES) -> list[Rows]:
     """A feature that the file lacks is zero."""
     with np.load(file) as stored:

@@ -26,11 +26,14 @@ def refusal(**options):
 def test_a_missing_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
     assert "--reranker needs the extra 'neural'" in refusal(reranker="gpt2")
+    assert "--neural needs the extra 'neural'" in refusal(neural=True)
 
 
 def test_options_that_do_not_go_together():
     assert "takes --masked-lm MODEL" in refusal(preset="intersect")
     assert "takes --seq2seq MODEL, and no other" in refusal(preset="seq2seq", seq2seq="a", reranker="b")
+    assert "and no other" in refusal(preset="intersect", masked_lm="a", neural=True)
+    assert "Leave out --neural" in refusal(preset="symspell", neural=True)
     assert "from 2 to 128" in refusal(n_best=129)
 
 
@@ -97,6 +100,12 @@ def test_a_hub_that_hangs_up_or_lacks_the_model(status, message, libraries, hub)
     hub.status = status
     done = run("correct", "--masked-lm", "robbert", "-", stdin=b"tekst", env=hub.environment)
     assert done.returncode == 1 and message in done.stderr and b"pdelobelle/robbert-v2-dutch-base" in done.stderr
+
+
+def test_neural_says_what_to_do_without_a_network(libraries, hub):
+    hub.status = None
+    done = run("correct", "--neural", "--lang", "de", "-", stdin=b"Text", env=hub.environment)
+    assert done.returncode == 1 and b"xlm-roberta-base" in done.stderr and b"once with a connection" in done.stderr
 
 
 def test_a_downloaded_model_works_without_the_hub(roberta, tmp_path, monkeypatch):

@@ -60,7 +60,7 @@ def test_mbart_learns_with_its_language_marked(kind, libraries, teach, cli, pair
     done = cli("train", "--seq2seq", base, *pairs, "-o", tmp_path, "--steps", 200, "--learning-rate", 0.008)
     assert done.exit_code == 0, done.output
     networks = Networks(Options(seq2seq=tmp_path))
-    writer, german = networks.writer("nl"), networks.writer("de")
+    writer, german = networks.stages("nl").writer, networks.stages("de").writer
     assert writer.rewrite([MISREAD]) == [PRINTED]
     assert tokenizer.convert_tokens_to_ids("de_DE") in german.batch(["a"], ["a"])["input_ids"]
     assert tokenizer.convert_tokens_to_ids("nl_XX") in writer.batch(["a"], ["a"])["input_ids"]

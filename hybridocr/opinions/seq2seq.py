@@ -2,11 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from hybridocr.opinions import readings
+from hybridocr.opinions.doubts import Doubts
+from hybridocr.opinions.opinion import Adviser, Opinion
+from hybridocr.propose import second_readings
 from hybridocr.text.second_reading import AlignedReading, Change
 from hybridocr.text.tokens import TOKEN
 from hybridocr.text.units import ATTACHED, BLOCK, LINE, Units
@@ -16,6 +22,19 @@ if TYPE_CHECKING:
 
 SEQ2SEQ = "seq2seq"
 PIECE_WORDS = 10
+_LEAST_WORTH = 0.03
+
+
+def adviser(writer: "Seq2Seq") -> Adviser:
+    """What it writes is a second reading."""
+
+    def advise(doubts: Doubts) -> Opinion:
+        places = (at for span in doubts.worth_more_than(_LEAST_WORTH) for at in range(*span))
+        said = (rewrite(writer, doubts.units, places, across_lines=doubts.request.triage.across_lines),)
+        proposals = list(second_readings.propose(replace(doubts.request, others=said)))
+        return Opinion(proposals, partial(readings.hear, said, "seq2seq"))
+
+    return advise
 
 
 def rewrite(writer: "Seq2Seq", units: Units, places: Iterable[int], *, across_lines: bool) -> AlignedReading:

@@ -1,4 +1,4 @@
-"""Weighs what other sources say, by how each has done on this document. No truth is needed for that.
+"""The columns for second readings: what each says, and how it has done on this document. That needs no truth.
 
 A source that undoes misreads agrees with the repairs that the gate is sure of, and leaves sound words alone. One that
 rewrites, modernises or misreads does not. No feature names a source or a language.
@@ -6,52 +6,54 @@ rewrites, modernises or misreads does not. No feature names a source or a langua
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from hybridocr.gate.features.change import MARK_IN_WORD
-from hybridocr.gate.features.table import ALL_FEATURES
+from hybridocr.opinions.doubts import Doubts
+from hybridocr.opinions.opinion import Heard, Opinion
 from hybridocr.propose.request import Request
-from hybridocr.text.candidates import Candidate, Candidates
+from hybridocr.text.candidates import Candidate
 from hybridocr.text.second_reading import AlignedReading
 from hybridocr.text.tokens import lookup_form
 
+KIND = "reading"
 _RECORD = (
     "finds", "overlooks", "sure_repairs", "plausible", "implausible", "change_rate", "rewrites", "spoils",
-    "leaves_unknown", "mark_rate", "far_share",
+    "leaves_unknown", "mark_rate", "far_share", "finds_exactly", "aim", "mark_aim",
 )  # fmt: skip
 _HERE = ("kind_rate", "kind_plausible", "nearby_rewrites", "nearby_unread", "habit")
-WITNESSED = (
-    *ALL_FEATURES, "right_alone", "harm_alone", "sources", "backers", "loose_backers", "keepers", "dissenters",
-    "attested", *(f"backer_{name}" for name in (*_RECORD, *_HERE)),
-    *(f"doubter_{name}" for name in _RECORD), "doubter_dissents",
-)  # fmt: skip
 # What a source says of a candidate.
 _SILENT, _KEEPS, _DISSENTS, _BACKS_LOOSELY, _BACKS = range(5)
 _SURE, _PLAUSIBLE, _IMPLAUSIBLE, _NEARBY, _FAR = 0.8, 0.3, 0.01, 15, 0.5
 _ABSENT = -1.0
 
 
-def witnessed(
-    request: Request, table: Candidates, rows: np.ndarray, right: np.ndarray, harm: np.ndarray
-) -> tuple[np.ndarray, list[str | None]]:
-    """The rows of ALL_FEATURES extended to WITNESSED, given the gate's own log odds. Also each one's best backer."""
-    column = dict(zip(ALL_FEATURES, rows.T, strict=True))
-    candidates = table.rows()
-    sources = [_Source(request, each, candidates, column, 1 / (1 + np.exp(-right))) for each in request.others]
+def advise(doubts: Doubts) -> Opinion:
+    """Their candidates came with the first reading, so that the profile learns from them too."""
+    return Opinion((), partial(hear, doubts.request.others, None))
+
+
+def hear(readings: Sequence[AlignedReading], weight: str | None, doubts: Doubts) -> Heard:
+    judged, size = doubts.judged, len(doubts.right)
+    sources = [_Source(doubts.request, each, judged.candidates, judged.column, doubts.right) for each in readings]
     sources.sort(key=lambda source: source.standing)
     stances = np.array([source.stances for source in sources])
-    backer, doubter = (np.full((len(rows), size), _ABSENT) for size in (len(_RECORD + _HERE), len(_RECORD) + 1))
-    names: list[str | None] = [None] * len(rows)
+    backer, doubter = (np.full((size, width), _ABSENT) for width in (len(_RECORD + _HERE), len(_RECORD) + 1))
+    names: list[str | None] = [None] * size
     for source in sources:  # the best comes last
-        backs, doubts = source.stances >= _BACKS_LOOSELY, np.isin(source.stances, (_KEEPS, _DISSENTS))
+        backs, objects = source.stances >= _BACKS_LOOSELY, np.isin(source.stances, (_KEEPS, _DISSENTS))
         backer[backs, : len(_RECORD)], backer[backs, len(_RECORD) :] = source.record, source.here[backs]
-        doubter[doubts, :-1], doubter[doubts, -1] = source.record, source.stances[doubts] == _DISSENTS
+        doubter[objects, :-1], doubter[objects, -1] = source.record, source.stances[objects] == _DISSENTS
         for at in np.flatnonzero(backs).tolist():
             names[at] = source.name
-    counts = [(stances == stance).sum(axis=0) for stance in (_BACKS, _BACKS_LOOSELY, _KEEPS, _DISSENTS)]
-    more = right, harm, sum(counts), *counts, table.attested, backer, doubter
-    return np.column_stack([rows, *more]).astype(np.float32), names
+    counted = {"backers": _BACKS, "loose_backers": _BACKS_LOOSELY, "keepers": _KEEPS, "dissenters": _DISSENTS}
+    columns = {name: (stances == stance).sum(axis=0) for name, stance in counted.items()}
+    columns["sources"] = (stances != _SILENT).sum(axis=0)
+    columns |= {f"backer_{name}": column for name, column in zip(_RECORD + _HERE, backer.T, strict=True)}
+    columns |= {f"doubter_{name}": column for name, column in zip((*_RECORD, "dissents"), doubter.T, strict=True)}
+    return Heard(KIND, weight, columns["sources"] > 0, columns, names)
 
 
 def _letters(text: str) -> str:
@@ -97,6 +99,7 @@ class _Source:
         def share(part: np.ndarray, whole: np.ndarray, usual: float, padding: float) -> float:
             return ((part & whole).sum() + usual * padding) / (whole.sum() + padding)
 
+        of_marks = (column["only_marks"] > 0) & (stances == _BACKS)
         self.record = (
             share(backs, is_sure, 0.5, 1),
             share(stances == _KEEPS, is_sure, 0.3, 1),
@@ -109,6 +112,9 @@ class _Source:
             share(~changed, words & ~is_known, 0.5, 2),
             (len(said) - reworded[[change.first for change in reading.changes]].sum() + 0.3) / (marks.sum() + 5),
             share(column["relative_distance"] > _FAR, own, 0.2, 2),
+            share(stances == _BACKS, is_sure & (column["rank"] == 0), 0.4, 1),
+            np.log(share(reworded, words & ~is_known, 0.4, 2) / share(reworded, sound, 0.01, 20)),
+            share(right > _IMPLAUSIBLE * 5, of_marks, 0.4, 1),
         )
         self.standing = self.record[0] * self.record[3]
 

@@ -26,3 +26,9 @@ def test_a_source_that_rewrites_and_modernises_does_no_harm():
     alone, misled = counts(), counts(rewritten)
     assert misled.broken <= alone.broken
     assert misled.word_errors_after <= alone.word_errors_after
+
+
+def test_one_other_source_does_not_replace_a_well_formed_figure():
+    printed = "The ship carried {} passengers, and the cargo was valued at {} pounds."
+    read = printed.format(530, 168).replace("nd", "ud").replace("he ", "be ")
+    assert Corrector("en").correct(read, [printed.format(580, 163)]).text == printed.format(530, 168)

@@ -3,6 +3,9 @@
 import pytest
 
 from hybridocr import Corrector, correct
+from hybridocr.model.neural import networks
+from hybridocr.model.neural.networks import Networks
+from hybridocr.options import Options
 from hybridocr.text.document import Document
 
 pytest_plugins = ["tiny_networks"]
@@ -57,3 +60,10 @@ def test_the_seq2seq_preset_is_the_model_alone_and_keeps_the_lines(t5):
     result = corrector.correct(Document("De rninister van\noorlog trad af.\n\n" + BAKED, fixed_layout=True))
     assert result.text == "De minister van\noorlog trad af.\n\n" + TRUTH[1]
     assert {edit.stage for edit in result.edits} == {"seq2seq"}
+
+
+def test_neural_takes_each_languages_models_unless_one_is_named(monkeypatch, gpt2, roberta, bert, lexicon):
+    assert Networks(Options(neural=True)).names("en").keys() == {"masked_lm", "reranker"}
+    assert Networks(Options(neural=True, masked_lm=bert)).names("fr") == {"masked_lm": str(bert)}
+    monkeypatch.setattr(networks, "_defaults", lambda lang: {"masked_lm": str(roberta), "reranker": str(gpt2)})
+    assert [correct(text, neural=True, lexicon=lexicon) for text in (BOUGHT, BAKED)] == TRUTH
