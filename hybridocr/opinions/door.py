@@ -17,6 +17,8 @@ from hybridocr.text.candidates import Candidate, Source
 
 # The trees start from the odds so far, but from no surer ones: the gate never saw most of what others propose.
 _SUREST = 6.0
+_IN_THE_RUNNING = -2.2  # log odds of being right: one in ten
+_OFFSET_PRECISION, _NEWTON_STEPS = 3.0, 6  # The first is that of a normal prior, so a few candidates move it little.
 
 
 class Hearing(NamedTuple):
@@ -24,14 +26,16 @@ class Hearing(NamedTuple):
 
     judged: Judged
     heard: list[Heard]
+    are_own: np.ndarray  # the candidates that the gate had before
 
 
 def hear(judged: Judged, advisers: Iterable[Adviser]) -> Hearing:
     doubts, reading = Doubts(judged), judged.reading
     opinions = [adviser(doubts) for adviser in advisers]
     if proposals := [proposal for opinion in opinions for proposal in opinion.proposals if proposal.guesses]:
-        doubts = Doubts(judge(reading_of(reading.request, proposals, reading.candidates)))
-    return Hearing(doubts.judged, [opinion.hear(doubts) for opinion in opinions if len(doubts.judged.table)])
+        doubts = Doubts(judge(reading_of(reading.request, proposals, reading.candidates)), judged)
+    heard = [opinion.hear(doubts) for opinion in opinions if len(doubts.judged.table)]
+    return Hearing(doubts.judged, heard, doubts.are_own)
 
 
 def weigh(hearing: Hearing, weights: Weights) -> list[Verdict]:
@@ -43,6 +47,9 @@ def weigh(hearing: Hearing, weights: Weights) -> list[Verdict]:
             names, table = tabled(judged, [heard], heard.asked)
             before = odds[:, heard.asked]
             after = revised(opinion_trees(heard.kind), table, names, before)
+            if heard.only_ranks:
+                own = hearing.are_own[heard.asked]
+                after[:, own] += _offset(before[:, own], after[:, own])
             odds[:, heard.asked] += weights.scale(heard.weight) * (after - before)
             is_reranked |= heard.asked & (heard.weight in ("language_model", "dictionary"))
         if heard.backers:
@@ -71,6 +78,19 @@ def with_odds(table: np.ndarray, names: Sequence[str], odds: np.ndarray) -> tupl
 def revised(trees: Iterable[Trees], table: np.ndarray, names: Sequence[str], odds: np.ndarray) -> np.ndarray:
     names, table, start = with_odds(table, names, odds)
     return start + [each.log_odds(table, names) for each in trees]
+
+
+def _offset(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """What to add to the odds so that as many repairs are expected to be right, and harmful, as before.
+
+    The gate learned that from far more text than a model's trees, which are too wary in a long book in old spelling.
+    """
+    counted, offset = before[0] > _IN_THE_RUNNING, np.zeros((2, 1))
+    for _ in range(_NEWTON_STEPS):
+        now = chances(after[:, counted] + offset)
+        short = (chances(before[:, counted]) - now).sum(axis=1, keepdims=True) - _OFFSET_PRECISION * offset
+        offset += (short / ((now * (1 - now)).sum(axis=1, keepdims=True) + _OFFSET_PRECISION)).clip(-1, 1)
+    return offset
 
 
 def _backed(candidate: Candidate, backer: str | None) -> Candidate:

@@ -25,10 +25,13 @@ _UNDIVIDED = str.maketrans("", "", " -")
 
 
 class Doubts:
-    def __init__(self, judged: Judged) -> None:
+    def __init__(self, judged: Judged, earlier: Judged | None = None) -> None:
+        """`earlier` is what the gate had before the sources proposed anything."""
         self.judged, self.request = judged, judged.reading.request
         self.text, self.units = self.request.text, self.request.text.units
         self.right, self.harm = judged.chances
+        had = set((earlier or judged).table.keys())
+        self.are_own = np.array([key in had for key in judged.table.keys()], bool)  # noqa: SIM118
 
     @cached_property
     def context(self) -> Context:
@@ -51,8 +54,9 @@ class Doubts:
 
     @cached_property
     def are_decoys(self) -> np.ndarray:
-        """Other words for one that is surely right as it stands."""
-        return (self.right < _HOPELESS) & (self.harm > _SURE) & (self.judged.column["old_listed"] > 0)
+        """Other words for one that is surely right. Not those that a model proposed: it would favour every one."""
+        is_sound = (self.harm > _SURE) & (self.judged.column["old_listed"] > 0)
+        return is_sound & (self.right < _HOPELESS) & self.are_own
 
     @cached_property
     def unknown(self) -> list[int]:

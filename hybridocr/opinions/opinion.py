@@ -17,6 +17,7 @@ class Heard(NamedTuple):
     asked: np.ndarray  # the candidates of which it says anything
     columns: Mapping[str, np.ndarray | float]  # the trees find them by name
     backers: Sequence[str | None] = ()  # for each candidate, a source to be named first in its edit
+    only_ranks: bool = False  # It can tell which of the gate's repairs are right, but not how many.
 
 
 class Opinion(NamedTuple):

@@ -54,4 +54,4 @@ def _hear(scorer: Scorer, n_best: int, doubts: Doubts) -> Heard:
     asked, after = np.isfinite(new[:, 0]), new[:, 1] - old[:, 1]
     columns = score_columns(doubts, new.sum(axis=1), old.sum(axis=1))
     columns |= {"own_gain": new[:, 0] - old[:, 0], "new_own": new[:, 0], "new_after": new[:, 1], "after_gain": after}
-    return Heard(KIND, "language_model", asked, columns)
+    return Heard(KIND, "language_model", asked, columns, only_ranks=True)

@@ -21,8 +21,10 @@ from hybridocr.opinions import reranker
 from hybridocr.opinions.door import hear, weigh
 from hybridocr.opinions.doubts import Doubts
 from hybridocr.opinions.names import Dictionary
+from hybridocr.opinions.opinion import Opinion
 from hybridocr.opinions.scores import rivalry
 from hybridocr.options import Options
+from hybridocr.propose.request import Guess, Proposal
 from hybridocr.rules.protection import Protection
 from hybridocr.text.document import Document
 
@@ -102,6 +104,29 @@ def test_a_source_is_believed_by_its_record():
     discredited = hearing._replace(heard=[good._replace(columns=good.columns | record)])
     row = [each.text for each in hearing.judged.candidates].index("boek")
     assert weigh(discredited, Weights())[row].right < weigh(hearing, Weights())[row].right
+
+
+def test_what_a_model_proposed_is_no_test_of_it():
+    def advise(doubts):
+        at = doubts.units.texts.index("stad")
+        guess = Guess(at, at + 1, "stap", 9.0, 1)
+        return Opinion([Proposal(reranker.SOURCE, [guess], attested=True)], lambda later: later)
+
+    [doubts] = hear(judged(), [advise]).heard
+    row = doubts.judged.table.text.tolist().index("stap")
+    assert Doubts(doubts.judged).are_decoys[row] and not doubts.are_decoys[row]
+
+
+def test_a_model_that_says_nothing_does_not_thin_out_the_repairs_of_a_long_text():
+    hearing = heard(lambda reading: 0.0, "\n\n".join([READ] * 40))
+    [said], right = hearing.heard, hearing.judged.chances[0]
+    counted = said.asked & hearing.are_own & (right > 0.1)
+
+    def expected(only_ranks):
+        verdicts = weigh(hearing._replace(heard=[said._replace(only_ranks=only_ranks)]), Weights())
+        return np.array([verdict.right for verdict in verdicts])[counted].sum()
+
+    assert abs(expected(True) - right[counted].sum()) < abs(expected(False) - right[counted].sum()) / 2
 
 
 @pytest.fixture

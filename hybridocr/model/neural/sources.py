@@ -11,6 +11,7 @@ from hybridocr.runtime.notices import notify_once
 ALIASES = {"robbert": "pdelobelle/robbert-v2-dutch-base"}
 _HUB_NAME = re.compile(r"(?P<repository>\w[\w.-]*/\w[\w.-]*)/(?P<file>.+\.gguf)|(?!.*\.gguf$)\w[\w.-]*(?:/\w[\w.-]*)?")
 _CONFIG, _WEIGHTS = "config.json", ("model.safetensors", "pytorch_model.bin")
+_TOKENIZERS = "tokenizer.json", "tokenizer_config.json", "vocab.txt", "vocab.json", "spiece.model"
 _HUB_SECONDS = 5
 
 
@@ -38,9 +39,13 @@ def locate(name: str, flag: str) -> Source:
         raise HybridOCRError(f"{name}: there is no such file or folder. Check the path given to {flag}.")
     repository, file = match["repository"] or match[0], match["file"]
     weights = (file,) if file else _WEIGHTS
-    if _is_downloaded(repository, weights) or not _is_on_hub(repository, file or _CONFIG, flag):
+    has_weights = _is_downloaded(repository, weights)
+    # We fetch the weights last, but another program may have fetched them alone.
+    is_whole = has_weights and _is_downloaded(repository, weights if file else _TOKENIZERS)
+    if is_whole or not _is_on_hub(repository, file or _CONFIG, flag):
         return Source(name, repository, file)
-    _announce(repository, weights)
+    if not has_weights:
+        _announce(repository, weights)
     return Source(name, repository, file, offline=False)
 
 
@@ -51,13 +56,12 @@ def stamp(name: str) -> list[tuple[str, int, int]]:
     return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
 
 
-def _is_downloaded(repository: str, weights: tuple[str, ...]) -> bool:
-    """The weights come last, so the rest is there too."""
+def _is_downloaded(repository: str, any_of: tuple[str, ...]) -> bool:
     import huggingface_hub as hub
     from huggingface_hub.errors import HFValidationError
 
     with suppress(HFValidationError):
-        return any(isinstance(hub.try_to_load_from_cache(repository, file), str) for file in weights)
+        return any(isinstance(hub.try_to_load_from_cache(repository, file), str) for file in any_of)
     return False
 
 

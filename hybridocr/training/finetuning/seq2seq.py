@@ -69,12 +69,14 @@ def fine_tune(writer: Seq2Seq, pairs: Sequence[Pair], schedule: Schedule, output
     )
     torch.manual_seed(schedule.seed + schedule.done)
     step, saved_at = schedule.done, time.monotonic()
+    in_bfloat16 = model.device.type == "cpu" and _has_bfloat16()
     # Dropout takes a quarter of the time, and guards against nothing until an example comes round again.
     model.train((schedule.done + schedule.steps) * _BATCH > len(examples))
     try:
         batches = islice(_batches(examples, schedule.seed), step, step + schedule.steps)
         for batch in track(batches, "Fine-tuning", schedule.steps):
-            loss = model(**writer.batch(*zip(*batch, strict=True)), use_cache=False).loss
+            with torch.autocast("cpu", torch.bfloat16, enabled=in_bfloat16):
+                loss = model(**writer.batch(*zip(*batch, strict=True)), use_cache=False).loss
             if not loss.isfinite():
                 raise HybridOCRError(f"Training diverged at step {step + 1:,}. Give a --learning-rate below {rate}.")
             loss.backward()
@@ -95,6 +97,11 @@ def fine_tune(writer: Seq2Seq, pairs: Sequence[Pair], schedule: Schedule, output
     _save(writer, step, output)
     outputs = writer.rewrite([ocr for ocr, _ in held_back])
     return sum((count_errors(o, text, t) for (o, t), text in zip(held_back, outputs, strict=True)), Counts())
+
+
+def _has_bfloat16() -> bool:
+    """With these instructions a step takes a third of the time; without them, longer. Older PyTorch does not tell."""
+    return bool(getattr(torch.cpu, "get_capabilities", dict)().get("avx512_bf16"))
 
 
 def _batches(examples: list[_Example], seed: int) -> Iterator[list[_Example]]:

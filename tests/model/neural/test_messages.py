@@ -108,6 +108,16 @@ def test_neural_says_what_to_do_without_a_network(libraries, hub):
     assert done.returncode == 1 and b"xlm-roberta-base" in done.stderr and b"once with a connection" in done.stderr
 
 
+def test_weights_that_were_downloaded_alone_send_for_the_rest(libraries, hub, tmp_path):
+    folder, revision = tmp_path / "hub" / "models--owner--name", "0" * 40
+    for file, text in ("refs/main", revision), (f"snapshots/{revision}/model.safetensors", ""):
+        (folder / file).parent.mkdir(parents=True)
+        (folder / file).write_text(text)
+    hub.status = None
+    done = run("correct", "--masked-lm", "owner/name", "-", stdin=b"tekst", env=hub.environment)
+    assert done.returncode == 1 and b"hub cannot be reached" in done.stderr
+
+
 def test_a_downloaded_model_works_without_the_hub(roberta, tmp_path, monkeypatch):
     from huggingface_hub import constants
 
