@@ -26,7 +26,8 @@ class Hearing(NamedTuple):
 
     judged: Judged
     heard: list[Heard]
-    are_own: np.ndarray  # the candidates that the gate had before
+    earlier: Judged  # without what the sources proposed
+    are_own: np.ndarray  # the candidates that it had too
 
 
 def hear(judged: Judged, advisers: Iterable[Adviser]) -> Hearing:
@@ -35,14 +36,16 @@ def hear(judged: Judged, advisers: Iterable[Adviser]) -> Hearing:
     if proposals := [proposal for opinion in opinions for proposal in opinion.proposals if proposal.guesses]:
         doubts = Doubts(judge(reading_of(reading.request, proposals, reading.candidates)), judged)
     heard = [opinion.hear(doubts) for opinion in opinions if len(doubts.judged.table)]
-    return Hearing(doubts.judged, heard, doubts.are_own)
+    return Hearing(doubts.judged, heard, judged, doubts.are_own)
 
 
 def weigh(hearing: Hearing, weights: Weights) -> list[Verdict]:
     """Each source in turn. Its trees know how far the earlier ones moved the odds, so no evidence counts twice."""
+    if not (believed := [heard for heard in hearing.heard if not heard.has_failed]):
+        return hearing.earlier.verdicts
     judged, candidates = hearing.judged, hearing.judged.candidates
     odds, is_reranked = judged.odds.copy(), np.zeros(len(candidates), bool)
-    for heard in hearing.heard:
+    for heard in believed:
         if heard.asked.any():
             names, table = tabled(judged, [heard], heard.asked)
             before = odds[:, heard.asked]

@@ -17,7 +17,7 @@ from hybridocr.model.neural.questions import Gap, Slot, Tokens
 from hybridocr.opinions.doubts import Doubts, Span
 from hybridocr.opinions.long_shots import deletions, long_shots
 from hybridocr.opinions.opinion import Heard, Opinion
-from hybridocr.opinions.scores import score_columns
+from hybridocr.opinions.scores import heard_of_a_model, score_columns
 from hybridocr.propose.request import Guess, Proposal
 from hybridocr.text.candidates import Source
 
@@ -130,7 +130,7 @@ class MaskedModel:
         columns |= {"behind_best": new[0] - outlook[0], "new_first": new[1], "old_first": old[1]}
         columns |= {"new_pieces": new[2], "old_pieces": old[2], "new_apart": apart[0], "old_apart": apart[1]}
         columns |= {"shared_pieces": apart[2], "apart_gain": gain, "apart_lead": gain - table.cost}
-        return Heard(KIND, "masked_lm", np.isfinite(new[0] - old[0]), columns, only_ranks=True)
+        return heard_of_a_model(KIND, "masked_lm", np.isfinite(new[0] - old[0]), columns)
 
     def _apart(self, doubts: Doubts, worth: Mapping[int, float]) -> np.ndarray:
         """The log probabilities of the pieces in which a candidate and the OCR differ, and one more than they share."""

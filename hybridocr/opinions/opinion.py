@@ -18,6 +18,7 @@ class Heard(NamedTuple):
     columns: Mapping[str, np.ndarray | float]  # the trees find them by name
     backers: Sequence[str | None] = ()  # for each candidate, a source to be named first in its edit
     only_ranks: bool = False  # It can tell which of the gate's repairs are right, but not how many.
+    has_failed: bool = False  # Its record is so bad that neither its scores nor its candidates are to count.
 
 
 class Opinion(NamedTuple):

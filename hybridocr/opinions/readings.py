@@ -27,6 +27,7 @@ _HERE = ("kind_rate", "kind_plausible", "nearby_rewrites", "nearby_unread", "hab
 # What a source says of a candidate.
 _SILENT, _KEEPS, _DISSENTS, _BACKS_LOOSELY, _BACKS = range(5)
 _SURE, _PLAUSIBLE, _IMPLAUSIBLE, _NEARBY, _FAR = 0.8, 0.3, 0.01, 15, 0.5
+_FINDS_NEXT_TO_NOTHING = 0.15  # of the sure repairs
 _ABSENT = -1.0
 
 
@@ -53,7 +54,9 @@ def hear(readings: Sequence[AlignedReading], weight: str | None, doubts: Doubts)
     columns["sources"] = (stances != _SILENT).sum(axis=0)
     columns |= {f"backer_{name}": column for name, column in zip(_RECORD + _HERE, backer.T, strict=True)}
     columns |= {f"doubter_{name}": column for name, column in zip((*_RECORD, "dissents"), doubter.T, strict=True)}
-    return Heard(KIND, weight, columns["sources"] > 0, columns, names)
+    is_blind = all(source.record[_RECORD.index("finds")] < _FINDS_NEXT_TO_NOTHING for source in sources)
+    # A user's reading may be meant for a few places. A model of ours was asked about them all.
+    return Heard(KIND, weight, columns["sources"] > 0, columns, names, has_failed=bool(weight) and is_blind)
 
 
 def _letters(text: str) -> str:
@@ -155,13 +158,10 @@ class _Source:
             return _BACKS
         ours = _letters(candidate.text + (" " * bool(units.gaps[last]) + units.joined(last, at) if at > last else ""))
         if _letters(candidate.text) != _letters(candidate.read):
-            return (
-                _BACKS_LOOSELY
-                if ours == _letters(said)
-                else _KEEPS
-                if _letters(said) == _letters(candidate.read)
-                else _DISSENTS
-            )
+            adds_a_capital = candidate.text[:1].isupper() and said.islower() and candidate.read.islower()
+            if ours == _letters(said) and not adds_a_capital:
+                return _BACKS_LOOSELY
+            return _KEEPS if _letters(said) == _letters(candidate.read) else _DISSENTS
         return (
             _BACKS_LOOSELY
             if said and candidate.text and lookup_form(said) == lookup_form(candidate.text)

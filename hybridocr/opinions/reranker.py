@@ -10,7 +10,7 @@ from hybridocr.model.neural.questions import Place, Text
 from hybridocr.opinions.doubts import Doubts
 from hybridocr.opinions.long_shots import deletions, long_shots
 from hybridocr.opinions.opinion import Adviser, Heard, Opinion
-from hybridocr.opinions.scores import score_columns
+from hybridocr.opinions.scores import heard_of_a_model, score_columns
 from hybridocr.propose.request import Proposal
 from hybridocr.text.candidates import Source
 
@@ -54,4 +54,4 @@ def _hear(scorer: Scorer, n_best: int, doubts: Doubts) -> Heard:
     asked, after = np.isfinite(new[:, 0]), new[:, 1] - old[:, 1]
     columns = score_columns(doubts, new.sum(axis=1), old.sum(axis=1))
     columns |= {"own_gain": new[:, 0] - old[:, 0], "new_own": new[:, 0], "new_after": new[:, 1], "after_gain": after}
-    return Heard(KIND, "language_model", asked, columns, only_ranks=True)
+    return heard_of_a_model(KIND, "language_model", asked, columns)

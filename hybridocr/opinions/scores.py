@@ -4,14 +4,18 @@ No truth is needed for that record. A model that knows the language prefers the 
 sound words to their decoys, by more than the words' frequencies alone would.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from hybridocr.opinions.doubts import Doubts
+from hybridocr.opinions.opinion import Heard
 from hybridocr.text.ragged import numbered, ranges
 
 RECORD = "sure_agreement", "sure_lift", "sure_choice", "sound_agreement", "sound_lift", "skill", "correlation", "tests"
 _NOTHING, _MOST_NATS = -40.0, 8.0
 _BLEND = 0.5
+_FAILING_SKILL = -2.0  # nats; word frequencies alone have 0
 _GOOD_SKILL, _GOOD_CORRELATION = 3.0, 0.35
 _WEIGHTED = "lead", "lift", "news", "gain_margin", "lead_margin"
 
@@ -39,6 +43,10 @@ def score_columns(doubts: Doubts, new: np.ndarray, old: np.ndarray) -> dict[str,
     )
     weighted = {f"earned_{name}": earned * _clipped(np.asarray(columns[name])) for name in _WEIGHTED}
     return columns | record | weighted | {"earned": earned}
+
+
+def heard_of_a_model(kind: str, weight: str, asked: np.ndarray, columns: Mapping[str, np.ndarray | float]) -> Heard:
+    return Heard(kind, weight, asked, columns, only_ranks=True, has_failed=bool(columns["skill"] < _FAILING_SKILL))
 
 
 def rivalry(doubts: Doubts, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import zlib
+from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
 
@@ -17,7 +18,7 @@ from hybridocr.gate.verdicts import judge
 from hybridocr.model.folder import load_model
 from hybridocr.model.neural.networks import Networks, Stages
 from hybridocr.model.neural.weights import Weights
-from hybridocr.opinions import reranker
+from hybridocr.opinions import door, reranker
 from hybridocr.opinions.door import hear, weigh
 from hybridocr.opinions.doubts import Doubts
 from hybridocr.opinions.names import Dictionary
@@ -117,16 +118,13 @@ def test_what_a_model_proposed_is_no_test_of_it():
     assert Doubts(doubts.judged).are_decoys[row] and not doubts.are_decoys[row]
 
 
-def test_a_model_that_says_nothing_does_not_thin_out_the_repairs_of_a_long_text():
-    hearing = heard(lambda reading: 0.0, "\n\n".join([READ] * 40))
-    [said], right = hearing.heard, hearing.judged.chances[0]
-    counted = said.asked & hearing.are_own & (right > 0.1)
-
-    def expected(only_ranks):
-        verdicts = weigh(hearing._replace(heard=[said._replace(only_ranks=only_ranks)]), Weights())
-        return np.array([verdict.right for verdict in verdicts])[counted].sum()
-
-    assert abs(expected(True) - right[counted].sum()) < abs(expected(False) - right[counted].sum()) / 2
+def test_wary_trees_reorder_many_repairs_but_do_not_thin_them_out(monkeypatch):
+    hearing = heard(knowing, "\n\n".join([READ] * 40))
+    in_doubt = hearing._replace(judged=replace(hearing.judged, odds=np.zeros_like(hearing.judged.odds)))
+    counted = hearing.heard[0].asked & hearing.are_own
+    monkeypatch.setattr(door, "revised", lambda *given: given[-1] - np.linspace(1, 3, given[-1].shape[1]))
+    right = np.array([verdict.right for verdict in weigh(in_doubt, Weights())])[counted]
+    assert right.mean() == pytest.approx(0.5, abs=0.1) and (np.diff(right) < 0).all()
 
 
 @pytest.fixture

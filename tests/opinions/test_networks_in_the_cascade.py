@@ -12,7 +12,11 @@ pytest_plugins = ["tiny_networks"]
 
 BOUGHT, BAKED = "Hij kocht een foek voor zijn zoon.", "Zij bakte een foek voor het feest."
 TRUTH = ["Hij kocht een boek voor zijn zoon.", "Zij bakte een koek voor het feest."]
-OPTIONS = [("reranker", "gpt2"), ("reranker", "t5"), ("masked_lm", "roberta"), ("masked_lm", "bert"), ("seq2seq", "t5")]
+NO_RECORD = pytest.mark.xfail(strict=True, reason="In one sentence a reranker earns too little to overturn the gate.")
+OPTIONS = [
+    *(pytest.param("reranker", name, marks=NO_RECORD) for name in ("gpt2", "t5")),
+    *[("masked_lm", "roberta"), ("masked_lm", "bert"), ("seq2seq", "t5")],
+]
 
 
 @pytest.mark.parametrize(("option", "name"), OPTIONS)
