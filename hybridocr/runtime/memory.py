@@ -39,6 +39,14 @@ def release_pages() -> None:
             mapping.madvise(mmap.MADV_DONTNEED)
 
 
+def discard_pages(address: int, size: int) -> None:
+    """The whole pages in a range that nothing will read again."""
+    if sys.platform == "linux":
+        start, end = address + -address % mmap.PAGESIZE, (address + size) // mmap.PAGESIZE * mmap.PAGESIZE
+        if end > start:
+            ctypes.CDLL(None).madvise(ctypes.c_void_p(start), ctypes.c_size_t(end - start), mmap.MADV_DONTNEED)
+
+
 def trim_heap() -> None:
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

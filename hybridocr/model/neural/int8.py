@@ -7,6 +7,8 @@ from typing import Any
 import torch
 from transformers.pytorch_utils import Conv1D
 
+from hybridocr.runtime.memory import discard_pages, trim_heap
+
 _FEWEST_INPUTS = 256  # in a smaller layer, the conversions cost more than they save
 # Without VNNI, two products are added in 16 bits. They fit if the weights keep to seven.
 _LARGEST_WEIGHT, _LARGEST_INPUT, _ZERO = 63, 127, 128
@@ -65,6 +67,12 @@ def to_int8(model: Any, run: Callable[[], object]) -> bool:
         for name, layer in layers.items():
             model.set_submodule(name, layer)
         return False
+    # A file of weights stays mapped as a whole for as long as its embeddings are used.
+    in_use = {each.data_ptr() for each in model.parameters()}
+    for weight in (layer.weight for layer in layers.values()):
+        if weight.data_ptr() not in in_use and weight.is_contiguous():
+            discard_pages(weight.data_ptr(), weight.nbytes)
+    trim_heap()
     return bool(peaks)
 
 

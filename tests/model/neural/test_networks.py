@@ -129,6 +129,19 @@ def test_layers_in_integers_give_nearly_the_same(libraries):
         assert torch.equal(small(inputs)[1], small(inputs[1]))
 
 
+@pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="the kernels are for x86")
+def test_embeddings_outlive_the_layer_that_shared_them(libraries):
+    from hybridocr.model.neural.int8 import to_int8
+
+    torch = libraries.torch
+    model = torch.nn.Sequential(torch.nn.Embedding(500, 256), torch.nn.Linear(256, 256), torch.nn.Linear(256, 500))
+    model.device, model[2].weight, tokens = torch.device("cpu"), model[0].weight, torch.arange(500)[None]
+    before = model(tokens)
+    assert to_int8(model, lambda: model(tokens))
+    with torch.inference_mode():
+        assert (model(tokens) - before).norm() < 0.05 * before.norm()
+
+
 def test_text_is_cut_as_tokenizer_json_says_not_as_the_family_does(libraries, roberta, tmp_path):
     import tokenizers
 
