@@ -15,7 +15,7 @@ from hybridocr.text.ragged import numbered, ranges
 RECORD = "sure_agreement", "sure_lift", "sure_choice", "sound_agreement", "sound_lift", "skill", "correlation", "tests"
 _NOTHING, _MOST_NATS = -40.0, 8.0
 _BLEND = 0.5
-_FAILING_SKILL = -2.0  # nats; word frequencies alone have 0
+_FAILING = -4.5  # skill in nats, times the root of the number of tests. Word frequencies alone have 0.
 _GOOD_SKILL, _GOOD_CORRELATION = 3.0, 0.35
 _WEIGHTED = "lead", "lift", "news", "gain_margin", "lead_margin"
 
@@ -46,7 +46,8 @@ def score_columns(doubts: Doubts, new: np.ndarray, old: np.ndarray) -> dict[str,
 
 
 def heard_of_a_model(kind: str, weight: str, asked: np.ndarray, columns: Mapping[str, np.ndarray | float]) -> Heard:
-    return Heard(kind, weight, asked, columns, only_ranks=True, has_failed=bool(columns["skill"] < _FAILING_SKILL))
+    has_failed = bool(columns["skill"] * columns["tests"] ** 0.5 < _FAILING)
+    return Heard(kind, weight, asked, columns, only_ranks=True, has_failed=has_failed)
 
 
 def rivalry(doubts: Doubts, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from hybridocr import Corrector
 from hybridocr.cascade import Cascade
-from hybridocr.gate.verdicts import judge
+from hybridocr.gate.verdicts import chances, judge
 from hybridocr.model.folder import load_model
 from hybridocr.model.neural.networks import Networks, Stages
 from hybridocr.model.neural.weights import Weights
@@ -124,7 +124,8 @@ def test_wary_trees_reorder_many_repairs_but_do_not_thin_them_out(monkeypatch):
     counted = hearing.heard[0].asked & hearing.are_own
     monkeypatch.setattr(door, "revised", lambda *given: given[-1] - np.linspace(1, 3, given[-1].shape[1]))
     right = np.array([verdict.right for verdict in weigh(in_doubt, Weights())])[counted]
-    assert right.mean() == pytest.approx(0.5, abs=0.1) and (np.diff(right) < 0).all()
+    of_the_gate, of_the_trees = 0.5, chances(-np.linspace(1, 3, len(right))).mean()
+    assert (of_the_gate + of_the_trees) / 2 < right.mean() < of_the_gate and (np.diff(right) < 0).all()
 
 
 @pytest.fixture
@@ -148,6 +149,13 @@ def test_a_reranker_that_knows_the_text_is_followed(reranked_by):
 )
 def test_a_hostile_or_useless_reranker_changes_nothing(score, reranked_by):
     assert reranked_by(score).text == reranked_by(None).text
+
+
+def test_a_model_that_fails_its_tests_loses_its_candidates_too():
+    text = READ + " Daarna gjnq hij naar hvjz."
+    hearing = heard(lambda text: -knowing(text), text)
+    assert len(hearing.judged.table) > len(judged(text).table)
+    assert weigh(hearing, Weights()) == judged(text).verdicts
 
 
 def test_dictionary_match_is_the_share_of_characters_in_entries():
