@@ -107,13 +107,13 @@ def test_a_source_is_believed_by_its_record():
     assert weigh(discredited, Weights())[row].right < weigh(hearing, Weights())[row].right
 
 
-def test_what_a_model_proposed_is_no_test_of_it():
-    def advise(doubts):
-        at = doubts.units.texts.index("stad")
-        guess = Guess(at, at + 1, "stap", 9.0, 1)
-        return Opinion([Proposal(reranker.SOURCE, [guess], attested=True)], lambda later: later)
+def far_fetched(doubts):
+    at = doubts.units.texts.index("stad")
+    return [Proposal(reranker.SOURCE, [Guess(at, at + 1, "stap", 9.0, 1)], attested=True)]
 
-    [doubts] = hear(judged(), [advise]).heard
+
+def test_what_a_model_proposed_is_no_test_of_it():
+    [doubts] = hear(judged(), [lambda doubts: Opinion(far_fetched(doubts), lambda later: later)]).heard
     row = doubts.judged.table.text.tolist().index("stap")
     assert Doubts(doubts.judged).are_decoys[row] and not doubts.are_decoys[row]
 
@@ -152,10 +152,12 @@ def test_a_hostile_or_useless_reranker_changes_nothing(score, reranked_by):
 
 
 def test_a_model_that_fails_its_tests_loses_its_candidates_too():
-    text = READ + " Daarna gjnq hij naar hvjz."
-    hearing = heard(lambda text: -knowing(text), text)
-    assert len(hearing.judged.table) > len(judged(text).table)
-    assert weigh(hearing, Weights()) == judged(text).verdicts
+    def texts(score):
+        advise = reranker.adviser(scorer(score), 8)
+        hearing = hear(judged(), [lambda doubts: advise(doubts)._replace(proposals=far_fetched(doubts))])
+        return {verdict.candidate.text for verdict in weigh(hearing, Weights())}
+
+    assert texts(knowing) - texts(lambda text: -knowing(text)) == {"stap"}
 
 
 def test_dictionary_match_is_the_share_of_characters_in_entries():
