@@ -153,8 +153,8 @@ def test_a_hostile_or_useless_reranker_changes_nothing(score, reranked_by):
 
 def test_a_model_that_fails_its_tests_loses_its_candidates_too():
     def texts(score):
-        advise = reranker.adviser(scorer(score), 8)
-        hearing = hear(judged(), [lambda doubts: advise(doubts)._replace(proposals=far_fetched(doubts))])
+        advise, with_six_tests = reranker.adviser(scorer(score), 8), judged("\n\n".join([READ] * 3))
+        hearing = hear(with_six_tests, [lambda doubts: advise(doubts)._replace(proposals=far_fetched(doubts))])
         return {verdict.candidate.text for verdict in weigh(hearing, Weights())}
 
     assert texts(knowing) - texts(lambda text: -knowing(text)) == {"stap"}

@@ -81,7 +81,7 @@ def write_opinion_rows(file: Path, model: Model, examples: Iterable[Example]) ->
     for pair, panel, weight, texts, options in examples:
         cascade = Cascade(model, options, Protection(options))
         ruled, reading = cascade.read(Document(pair.ocr), [SecondReading("", text) for text in texts])
-        judged, heard = panel.hear(judge(reading))
+        judged, heard, *_ = panel.hear(judge(reading))
         if (asked := np.any([each.asked for each in heard], axis=0)).any():
             header, table = tabled(judged, heard, asked)
             labels = label(ruled.units, judged.table[asked].rows(), close_kept_hyphens(pair.truth, model.lexicon))

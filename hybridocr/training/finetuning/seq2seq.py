@@ -101,7 +101,7 @@ def fine_tune(writer: Seq2Seq, pairs: Sequence[Pair], schedule: Schedule, output
 
 def _has_bfloat16() -> bool:
     """With these instructions a step takes a third of the time; without them, longer. Older PyTorch does not tell."""
-    return bool(getattr(torch.cpu, "get_capabilities", dict)().get("avx512_bf16"))
+    return hasattr(torch.cpu, "get_capabilities") and bool(torch.cpu.get_capabilities().get("avx512_bf16"))
 
 
 def _batches(examples: list[_Example], seed: int) -> Iterator[list[_Example]]:
