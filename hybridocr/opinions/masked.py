@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 KIND = "masked"
 SOURCE = Source("masked-lm", "masked-lm")
 # How many times over the model may read the text, for whole words and for their pieces.
-_READS, _READS_FOR_PIECES = 1.6, 0.8
+_READS, _READS_FOR_PIECES = 2.3, 1.0
 _LEAST_WORTH, _WORTH_ITS_PIECES, _MOST_MASKS = 0.003, 0.02, 4
 # At most so many new candidates, within so many nats of the best reading. A misread costs this share of its price.
 _GUESSES, _MARGIN, _PRICE_SHARE = 2, 3.0, 0.8

@@ -15,7 +15,7 @@ from hybridocr.model.neural.questions import Slot, Text
 
 # In tokens: a window, the context that it has beyond its outer slots, and the least that is left between two slots.
 _WINDOW, _MARGIN, _APART = 150, 16, 3
-_PASSES = 4
+_PASSES = 6
 _TOKENS_IN_ANY_CASE, _BATCH_TOKENS = 500, 900
 _LOGITS_AT_A_TIME = 2048
 
