@@ -21,11 +21,12 @@ class Embedder:
             raise HybridOCRError(f"{model}: no such folder. Give the folder or hub name of a sentence-embedding model.")
         require_extra("neural", "--embedder", "torch", "sentence_transformers")
         from sentence_transformers import SentenceTransformer
-        from transformers.utils import logging
 
-        logging.disable_progress_bar()
+        from hybridocr.model.neural.loading import quiet
+
         try:
-            self._model = SentenceTransformer(model, local_files_only=local)
+            with quiet():
+                self._model = SentenceTransformer(model, local_files_only=local)
         except Exception as error:  # a damaged file raises whatever the library of its format likes
             cause = str(error).partition("\n")[0][:200]
             raise HybridOCRError(
