@@ -7,9 +7,7 @@ from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 from support import ROOT, SAMPLES, needs_module, needs_samples
 
-from hybridocr.errors import HybridOCRError
 from hybridocr.evaluation.conventions import fold
-from hybridocr.model.neural.sources import locate
 from hybridocr.training.alignment.book import align_book
 from hybridocr.training.alignment.embedding import Embedder
 
@@ -113,19 +111,11 @@ def test_real_pages_match_their_own_edition_only():
     assert align_book(pages, other).pairs == []
 
 
-@pytest.fixture
-def minilm(monkeypatch):
-    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_OFFLINE", False)
-    try:
-        return locate("sentence-transformers/all-MiniLM-L6-v2", "--embedder").place
-    except HybridOCRError as error:
-        pytest.skip(str(error))
-
-
 @needs_module("sentence_transformers")
-def test_embeddings_add_sentences_that_letters_cannot_place(minilm):
+def test_embeddings_add_sentences_that_letters_cannot_place(from_hub):
     from transformers import logging
 
+    minilm = from_hub("sentence-transformers/all-MiniLM-L6-v2")
     logging.enable_progress_bar()
     embedder = Embedder(minilm)
     assert logging.is_progress_bar_enabled()
