@@ -137,7 +137,7 @@ class Options:
 
     @property
     def has_networks(self) -> bool:
-        return bool(self.neural or self.masked_lm or self.reranker or self.seq2seq)
+        return self.neural or any(getattr(self, name) for name in NEURAL_MODELS)
 
     @property
     def revises(self) -> bool:

@@ -89,7 +89,7 @@ def _is_on_hub(repository: str, file: str, flag: str) -> bool:
     except HFValidationError:
         raise HybridOCRError(f"{repository}: neither a path nor a name on the hub. Check {flag}.") from None
     except Exception as error:  # The client's network errors share no base class across its versions.
-        if isinstance(hub.try_to_load_from_cache(repository, file), str):
+        if _is_downloaded(repository, (file,)):
             return False
         if getattr(getattr(error, "response", None), "status_code", None) in (401, 403, 404):
             raise HybridOCRError(
