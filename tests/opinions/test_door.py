@@ -144,11 +144,19 @@ def test_a_reranker_that_knows_the_text_is_followed(reranked_by):
     assert reranked_by(knowing).text == PRINTED != reranked_by(None).text
 
 
-@pytest.mark.parametrize(
-    "score", [lambda text: -knowing(text), lambda text: zlib.crc32(text.encode()) % 99, lambda text: float("nan")]
-)
-def test_a_hostile_or_useless_reranker_changes_nothing(score, reranked_by):
+HOSTILE = [lambda text: -knowing(text), lambda text: zlib.crc32(text.encode()) % 99]
+SILENT = [lambda text: float("nan")]
+MOVES_CHANCES = pytest.mark.xfail(strict=True, reason="The text stays, but confidences and doubts differ.")
+
+
+@pytest.mark.parametrize("score", [*HOSTILE, *SILENT])
+def test_a_hostile_or_useless_reranker_leaves_the_text(score, reranked_by):
     assert reranked_by(score).text == reranked_by(None).text
+
+
+@pytest.mark.parametrize("score", [*(pytest.param(each, marks=MOVES_CHANCES) for each in HOSTILE), *SILENT])
+def test_a_hostile_or_useless_reranker_changes_nothing(score, reranked_by):
+    assert reranked_by(score) == reranked_by(None)
 
 
 def test_a_model_that_fails_its_tests_loses_its_candidates_too():
@@ -193,3 +201,27 @@ def test_a_name_of_several_words_counts_for_more_than_its_words():
     neither = lead("Jan Zwalkoek", "Jan Zwalboek")
     assert lead("Pieter Zwalkoek", "Jan Zwalboek") > neither + 0.05
     assert lead("Jan Zwalkoek", "Pieter Zwalboek") < neither - 0.05
+
+
+def chances_from_a_tie(*entries):
+    """Of two names that the gate finds equally likely."""
+    options = Options(known_names=entries)
+    cascade = Cascade(load_model("nl"), options, Protection(options))
+    gate = judge(cascade.read(Document("Daar kwam Pieter Zwalfoek aan."))[1])
+    rows, odds = [gate.table.text.tolist().index(name) for name in ("Zwalkoek", "Zwalboek")], gate.odds.copy()
+    odds[:, rows] = np.log([[0.4 / 0.6], [0.2 / 0.8]])
+    verdicts = weigh(hear(replace(gate, odds=odds), [Dictionary(entries).advise]), Weights())
+    return [verdicts[row].right for row in rows]
+
+
+def test_a_whole_name_wins_a_tie():
+    assert chances_from_a_tie("Pieter Zwalkoek", "Jan Zwalboek")[0] > 0.45
+
+
+def test_a_rivals_whole_name_counts_against_a_name():
+    assert chances_from_a_tie("Jan Zwalkoek", "Pieter Zwalboek")[0] < 0.35
+
+
+@pytest.mark.xfail(strict=True, reason="The trees lower both chances to 0.06.")
+def test_names_that_match_in_part_leave_the_chances_alone():
+    assert chances_from_a_tie("Jan Zwalkoek", "Jan Zwalboek") == pytest.approx([0.4, 0.4])
